@@ -1,0 +1,1 @@
+"""The numbers of one leaf family: ruptures, exceedance and deaggregation."""

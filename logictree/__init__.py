@@ -1,0 +1,1 @@
+"""Logic trees for probabilistic seismic hazard analysis."""

@@ -1,0 +1,1 @@
+"""Statistics over the tree: mean, fractiles, sensitivity and spectra."""

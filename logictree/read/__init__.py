@@ -1,0 +1,1 @@
+"""From text to a validated study: YAML and tables with positions, the schema, messages."""

@@ -1,0 +1,1 @@
+"""The plan of tasks, dask clusters and the cache."""

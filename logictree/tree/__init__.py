@@ -1,0 +1,1 @@
+"""Nodes, their DAG, and the counting, enumerating and sampling of paths."""

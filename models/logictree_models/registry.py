@@ -1,0 +1,56 @@
+"""Finds a model by name: one of ours, or a team's own through an entry point."""
+
+import importlib
+import pkgutil
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from importlib.metadata import EntryPoint, entry_points
+from typing import Generic, TypeVar
+
+from logictree_models.errors import ModelError
+
+T = TypeVar("T")
+
+
+class Registry(Mapping[str, type[T]], Generic[T]):
+    """The subclasses of `base` that have a `name`, in `package` and in the entry-point `group`.
+
+    Names match in any case. A plug-in cannot take the name of a built-in model.
+    """
+
+    def __init__(self, base: type[T], package: str, group: str) -> None:
+        self._base, self._package, self._group = base, package, group
+
+    @cached_property
+    def _built_in(self) -> dict[str, type[T]]:
+        package = importlib.import_module(self._package)
+        names = [info.name for info in pkgutil.iter_modules(package.__path__, f"{self._package}.")]
+        return {
+            vars(member)["name"]: member
+            for module in map(importlib.import_module, names)
+            for member in vars(module).values()
+            if isinstance(member, type) and issubclass(member, self._base) and "name" in vars(member)
+        }
+
+    @cached_property
+    def _plug_ins(self) -> dict[str, EntryPoint]:
+        return {point.name.lower(): point for point in entry_points(group=self._group)}
+
+    def __getitem__(self, name: str) -> type[T]:
+        if name.lower() in self._built_in:
+            return self._built_in[name.lower()]
+        point = self._plug_ins[name.lower()]
+        fix = f"mend or reinstall the package that declares it in {self._group}"
+        try:
+            loaded = point.load()
+        except Exception as error:
+            raise ModelError(f"the plug-in {point.value} does not load ({error})", fix) from error
+        if not (isinstance(loaded, type) and issubclass(loaded, self._base)):
+            raise ModelError(f"the plug-in {point.value} is not a {self._base.__name__}", fix)
+        return loaded
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted({*self._built_in, *self._plug_ins}))
+
+    def __len__(self) -> int:
+        return len({*self._built_in, *self._plug_ins})
