@@ -1,0 +1,34 @@
+"""Ground-motion models: the median and sigma of shaking at a site, for many ruptures at once."""
+
+from collections.abc import Mapping
+
+from logictree_models.gmm.base import GroundMotionModel
+from logictree_models.gmm.coefficients import Coefficients, read_table
+from logictree_models.gmm.scenario import Scenario
+from logictree_models.registry import Registry
+
+__all__ = [
+    "MODELS",
+    "Coefficients",
+    "GroundMotionModel",
+    "Scenario",
+    "build_model",
+    "model_class",
+    "read_table",
+]
+
+MODELS = Registry(GroundMotionModel, __name__, "logictree.gmm")
+
+
+def model_class(name: str) -> type[GroundMotionModel]:
+    """The class of the model called `name`, in any case. Raises KeyError if there is none."""
+    return MODELS[name]
+
+
+def build_model(name: str, options: Mapping[str, object]) -> GroundMotionModel:
+    """The model called `name` with the user's options.
+
+    Raises KeyError for an unknown name, ModelError for a model that cannot be loaded, and pydantic's
+    ValidationError for bad options.
+    """
+    return model_class(name).model_validate(dict(options))

@@ -1,0 +1,143 @@
+"""What every ground-motion model shares: options, overrides and interpolation between periods."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from difflib import get_close_matches
+from functools import lru_cache
+from math import inf
+from typing import ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from logictree_models.arrays import Floats
+from logictree_models.errors import ModelError
+from logictree_models.gmm.coefficients import (
+    PGA,
+    Coefficients,
+    Column,
+    Interpolation,
+    Table,
+    columns_of,
+    covers,
+    describe,
+)
+from logictree_models.gmm.scenario import Scenario
+
+Overrides = tuple[tuple[str, tuple[tuple[float, float], ...]], ...]
+Limits = Mapping[str, tuple[float, float]]
+
+
+class GroundMotionModel(BaseModel):
+    """A model with its options chosen. A subclass sets `name`, `table` and `reads`, and writes `evaluate`.
+
+    Its pydantic fields are the options that a user may give.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    name: ClassVar[str]
+    table: ClassVar[Table]
+    reads: ClassVar[frozenset[str]]
+    """The rupture fields of a scenario that `evaluate` reads."""
+    limits: ClassVar[Limits] = {"mag": (0, inf), "rrup": (0, inf), "vs30": (0, inf)}
+    """Where the authors say that the model holds."""
+    pga_first: ClassVar[bool] = False
+    """Whether `evaluate` needs PGA as its first period, to drive a nonlinear site term."""
+    positive: ClassVar[frozenset[str]] = frozenset()
+    """The coefficients that the equations divide by or take the logarithm of."""
+
+    coefficients: Overrides = Field(
+        default=(), description="Columns that replace the model's own coefficients, by period."
+    )
+
+    @abstractmethod
+    def evaluate(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
+        """The log of the median in g, and sigma, each broadcastable to (periods of `c`, rows of `s`)."""
+
+    @property
+    def requires(self) -> frozenset[str]:
+        """The rupture fields that the model reads with these options."""
+        return frozenset(self.reads)
+
+    @classmethod
+    def columns(cls) -> tuple[str, ...]:
+        """The coefficients that a user may override."""
+        return tuple(name for name in cls.table if name != "period")
+
+    def check_period(self, period: float) -> None:
+        """Refuse a period that the model or an override would have to extrapolate to. 0 is PGA."""
+        wanted = "PGA" if period == PGA else f"{period:g} s"
+        for name, column in self._columns().items():
+            if not isinstance(column, Mapping) or covers(column, period):
+                continue
+            if name in dict(self.coefficients):
+                raise ModelError(
+                    f"the coefficient {name} given for {self.name} covers {describe(column)}, not {wanted}",
+                    "add that period to the table, or leave it out of imts",
+                    ("coefficients",),
+                )
+            raise ModelError(
+                f"{self.name} covers {describe(column)}, not {wanted}",
+                "leave that period out of imts, or use another model",
+            )
+
+    def predict(self, scenario: Scenario, periods: tuple[float, ...]) -> tuple[Floats, Floats]:
+        """The log of the median in g, and sigma, each of shape (periods, rows)."""
+        plan = _interpolation(self, tuple(periods))
+        ln_median, sigma = self.evaluate(scenario, plan.coefficients)
+        return plan.apply(ln_median, scenario.size), plan.apply(sigma, scenario.size)
+
+    def _columns(self) -> dict[str, Column]:
+        return columns_of(self.table) | {name: dict(entries) for name, entries in self.coefficients}
+
+    @field_validator("coefficients")
+    @classmethod
+    def _tidy_overrides(cls, overrides: Overrides) -> Overrides:
+        """Spell and order overrides one way, so that equal models compare equal."""
+        tidy: dict[str, tuple[tuple[float, float], ...]] = {}
+        for typed, entries in overrides:
+            name = cls._column_named(typed)
+            periods = [period for period, _ in entries]
+            if name in tidy:
+                raise ModelError(f"the coefficient {name} is given twice", "keep one column")
+            if not periods:
+                raise ModelError(f"the coefficient {name} has no values", "fill the column, or remove it")
+            if min(periods) < 0:
+                raise ModelError(f"{name} has a negative period", "remove that row; PGA is period 0")
+            if len(set(periods)) < len(periods):
+                raise ModelError(f"{name} has a period twice", "keep one row for each period")
+            if name in cls.positive and min(value for _, value in entries) <= 0:
+                raise ModelError(f"the coefficient {name} must be above 0", "correct that column")
+            tidy[name] = tuple(sorted(entries))
+        return tuple(sorted(tidy.items()))
+
+    @classmethod
+    def _column_named(cls, typed: str) -> str:
+        if typed in cls.columns():
+            return typed
+        names, key = {name.lower(): name for name in cls.columns()}, typed.strip().lower()
+        if key in names:
+            return names[key]
+        close = get_close_matches(key, names, n=1)
+        hint = f"did you mean {names[close[0]]}? Its" if close else "its"
+        raise ModelError(
+            f"{cls.name} has no coefficient {typed!r}", f"{hint} coefficients are {', '.join(cls.columns())}"
+        )
+
+    @model_validator(mode="after")
+    def _overrides_reach_pga(self) -> Self:
+        for name, entries in self.coefficients:
+            if self.pga_first and not covers(dict(entries), PGA):
+                raise ModelError(
+                    f"{name} has no value for PGA, which the site term of {self.name} needs at every period",
+                    "add a row for PGA or 0.01 s to the table",
+                    ("coefficients",),
+                )
+        return self
+
+
+@lru_cache(maxsize=1024)
+def _interpolation(model: GroundMotionModel, periods: tuple[float, ...]) -> Interpolation:
+    for period in periods:
+        model.check_period(period)
+    return Interpolation.plan(model._columns(), periods, model.pga_first)

@@ -1,0 +1,27 @@
+"""Pieces that several models share."""
+
+import numpy as np
+
+from logictree_models.arrays import Bools, Floats
+from logictree_models.gmm.scenario import Scenario, Values
+
+
+def ramp(x: Values, start: Values, end: Values) -> Floats:
+    """0 up to `start`, 1 from `end`, and linear between."""
+    return np.minimum(np.maximum((x - start) / (end - start), 0.0), 1.0)
+
+
+def rake_within(rake: Values, centre: float, half_width: float, *, ends: bool) -> Bools:
+    """Whether the rake is within `half_width` of `centre` on the circle, with or without the ends."""
+    away = np.abs((rake - centre + 180) % 360 - 180)
+    return away <= half_width if ends else away < half_width
+
+
+def any_hanging_wall(s: Scenario) -> bool:
+    """Whether the site is on the hanging wall of some dipping rupture."""
+    return bool(np.any(s.dip < 90) and np.any(s.rx >= 0))
+
+
+def california_z1pt0(vs30: float) -> float:
+    """Mean depth in km to 1 km/s: equation 1 of Chiou and Youngs (2014)."""
+    return ((vs30**4 + 570.94**4) / (1360**4 + 570.94**4)) ** (-7.15 / 4) / 1000
