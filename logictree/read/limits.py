@@ -1,0 +1,16 @@
+"""Every limit on the size of a study. They stand far above real studies and turn a slip into a refusal."""
+
+MAX_FILE_BYTES = 64 * 2**20
+MAX_NESTING = 100  # lists, mappings and includes inside one another
+MAX_VALUES = 1_000_000  # in one YAML file, with every alias and include written out
+MAX_TABLE_CELLS = 2_000_000
+MAX_GEOJSON_VALUES = 5_000_000
+MAX_UNPACKED_BYTES = 128 * 2**20  # an xlsx file is a zip archive
+
+MAX_LEAVES = 100_000  # of one source or region
+MAX_RUPTURES = 2_000_000_000  # of one geometry
+MAX_SAMPLES = 4_194_304
+MAX_ENUMERATED_PATHS = 10_000_000
+MAX_LEVELS = 1_000
+MAX_MAGNITUDES = 5_000
+MAX_SITES = 100_000
