@@ -1,0 +1,94 @@
+"""The one decorator for compiled code. Importing this module does not import numba; using it does.
+
+A compiled function may call only compiled functions of its own file: the cache is renewed when that
+file changes, and knows nothing of any other.
+"""
+
+import hashlib
+import inspect
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+_ours: list[object] = []
+_waiting: dict[object, Callable[[], object]] = {}
+_lock = threading.Lock()
+
+
+def compiled(function: Any = None, *, fastmath: bool = False, inline: bool = False) -> Any:
+    """Compile on the first call, release the GIL, and keep the machine code on disk.
+
+    numba keeps it in NUMBA_CACHE_DIR, else beside the source, else in the user's cache folder. If none
+    can be written, each process compiles for itself.
+    """
+    if function is None:
+        return partial(compiled, fastmath=fastmath, inline=inline)
+    import numba
+
+    _listen()
+    dispatcher = numba.njit(
+        function, nogil=True, error_model="numpy", fastmath=fastmath, inline="always" if inline else "never"
+    )
+    if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        _ours.append(dispatcher)
+        _enable_cache(dispatcher, function)
+    return dispatcher
+
+
+@contextmanager
+def on_compile(callback: Callable[[], object]) -> Iterator[None]:
+    """Call back once if, in any thread, one of our functions starts to compile (not to load from disk)."""
+    key = object()
+    with _lock:
+        _waiting[key] = callback
+    try:
+        yield
+    finally:
+        with _lock:
+            _waiting.pop(key, None)
+
+
+def _enable_cache(dispatcher: Any, function: Any) -> None:
+    # numba writes its index before the code, and reuses file names. A second cold process could thus
+    # load the code of an older source or another processor, unless the name tells those apart.
+    name = function.__qualname__
+    try:
+        function.__qualname__ = f"{name}-{_stamp(inspect.getfile(function))}"
+        dispatcher.enable_caching()
+    except (OSError, RuntimeError):  # no source file, or no folder to write to
+        pass
+    finally:
+        function.__qualname__ = name
+
+
+@cache
+def _stamp(source: str) -> str:
+    import llvmlite.binding
+    import numba
+    from numba.core.codegen import get_host_cpu_features
+
+    machine = f"{numba.__version__} {llvmlite.binding.get_host_cpu_name()} {get_host_cpu_features()}"
+    content = Path(source).read_bytes() + Path(__file__).read_bytes() + machine.encode()
+    return hashlib.sha256(content).hexdigest()[:10]
+
+
+@cache
+def _listen() -> None:
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, started: Any) -> None:
+            if any(started.data["dispatcher"] is dispatcher for dispatcher in _ours):
+                with _lock:
+                    callbacks = list(_waiting.values())
+                    _waiting.clear()
+                for callback in callbacks:
+                    callback()
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", Listener())
