@@ -1,0 +1,220 @@
+"""A subduction interface: straight lines join the points at equal fractions of its edges' lengths."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from itertools import combinations, pairwise
+
+import numpy as np
+import shapely
+
+from logictree_models.arrays import Floats
+from logictree_models.errors import ModelError
+from logictree_models.geometry import sphere, values
+from logictree_models.geometry.mesh import Mesh
+
+Edges = tuple[tuple[tuple[float, float, float], ...], ...]
+
+COARSE, FINE = 10.0, 2.0  # km between down-dip lines: for sizes and maps, and for ruptures
+TAPER = 0.05  # the most that a layer's two edges differ in length before it is cut down dip
+ONE_LINE = 0.05  # km within which two edges are one above the other
+
+
+@dataclass(frozen=True)
+class InterfaceSection(values.Value):
+    """`edges` are lines of (lon, lat, depth), shallowest first. Each may run either way."""
+
+    edges: Edges
+
+    def __post_init__(self) -> None:
+        self._set(edges=_checked(tuple(values.floats(edge) for edge in self.edges)))
+
+    @cached_property
+    def coarse_mesh(self) -> Mesh:
+        return _mesh(self.edges, COARSE)
+
+    def fine_mesh(self) -> Mesh:
+        mesh = _mesh(self.edges, FINE)
+        scale = self.area / (mesh.strip_lengths * mesh.strip_widths).sum()
+        return replace(mesh, widths=mesh.widths * scale, strip_widths=mesh.strip_widths * scale)
+
+    @cached_property
+    def length(self) -> float:
+        """The mean of the edges' lengths on the map."""
+        return float(self.coarse_mesh.strip_lengths.sum())
+
+    @cached_property
+    def area(self) -> float:
+        return float((self.coarse_mesh.strip_lengths * self.coarse_mesh.strip_widths).sum())
+
+    @property
+    def width(self) -> float:
+        return self.area / self.length
+
+    @cached_property
+    def surface_dip(self) -> float:
+        """The mean dip, by area, between the first two edges."""
+        points, depths, _ = _ruled(self.edges, COARSE)
+        areas, dips, _ = _cells(points[:, :2], depths[:, :2])
+        return float((areas * dips).sum() / areas.sum())
+
+    @property
+    def vertical(self) -> bool:
+        return bool(self.coarse_mesh.dips.min() > 89.99)
+
+    @cached_property
+    def dip_azimuth(self) -> float:
+        """At right angles to the line through the ends of the top edge."""
+        ends = self.top_points[[0, -1]]
+        right = sphere.cross(ends[1], ends[0])
+        return sphere.Frame.about(ends).azimuth(right * self.coarse_mesh.sides[0])
+
+    @cached_property
+    def top_points(self) -> Floats:
+        return sphere.vectors(*np.array(self.edges[0]).T[:2])
+
+    @cached_property
+    def top_edge(self) -> Floats:
+        return sphere.lon_lat(self.top_points, self.edges[0][0][0])
+
+    @cached_property
+    def outline(self) -> Floats:
+        return sphere.lon_lat(self.coarse_mesh.outline(), self.edges[0][0][0])
+
+
+def _lines(edges: Edges) -> list[tuple[Floats, Floats]]:
+    """The points and depths of each edge, all running the way of the first."""
+    lines: list[tuple[Floats, Floats]] = []
+    for edge in edges:
+        lon, lat, depths = np.array(edge).T
+        points = sphere.vectors(lon, lat)
+        if lines and sphere.dot(points[-1] - points[0], lines[-1][0][-1] - lines[-1][0][0]) < 0:
+            points, depths = points[::-1], depths[::-1]
+        lines.append((points, depths))
+    return lines
+
+
+def _ruled(edges: Edges, spacing: float) -> tuple[Floats, Floats, Floats]:
+    """Points and depths by (line, edge), with a line through every vertex; and the edges' lengths."""
+    lines = _lines(edges)
+    runs = [np.append(0, np.cumsum(sphere.arc(points[:-1], points[1:]))) for points, _ in lines]
+    lengths = np.array([run[-1] for run in runs])
+    knots = np.sort(np.concatenate([run / run[-1] for run in runs]))
+    knots = knots[np.append(True, np.diff(knots) > 1e-6)]
+    knots[-1] = 1
+    cuts = sphere.subdivide(np.diff(knots) * lengths.max() / spacing)
+    fractions = np.interp(cuts, np.arange(len(knots)), knots)
+    points, depths = [], []
+    for (line, line_depths), run in zip(lines, runs, strict=True):
+        points.append(sphere.along(line, np.interp(fractions * run[-1], run, np.arange(len(run)))))
+        depths.append(np.interp(fractions * run[-1], run, line_depths))
+    return np.stack(points, axis=1), np.stack(depths, axis=1), lengths
+
+
+def _cells(points: Floats, depths: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each cell's area, dip and area on the map, which is positive if it dips to the right."""
+    first = (points[1:, 1:] - points[:-1, :-1]) * sphere.RADIUS
+    second = (points[1:, :-1] - points[:-1, 1:]) * sphere.RADIUS
+    first_drop, second_drop = depths[1:, 1:] - depths[:-1, :-1], depths[1:, :-1] - depths[:-1, 1:]
+    up = sphere.unit(points[1:, 1:] + points[:-1, :-1])
+    flat = sphere.dot(sphere.cross(first, second), up) / 2
+    tilt = (first * second_drop[..., None] - second * first_drop[..., None]) / 2
+    upright = np.sqrt(sphere.dot(tilt, tilt))
+    return np.hypot(flat, upright), np.degrees(np.arctan2(upright, np.abs(flat))), flat
+
+
+def _at_lines(strips: Floats) -> Floats:
+    padded = np.concatenate([strips[:1], strips, strips[-1:]])
+    return (padded[:-1] + padded[1:]) / 2
+
+
+@lru_cache(maxsize=256)
+def _mesh(edges: Edges, spacing: float) -> Mesh:
+    points, depths, lengths = _ruled(edges, spacing)
+    strip_lengths = sphere.arc(points[:-1], points[1:]).mean(axis=1)
+    # Ruptures are placed by shares of area, which are linear down dip only in a layer that hardly tapers.
+    taper = 2 * np.abs(np.diff(lengths)) / (lengths[:-1] + lengths[1:])
+    levels = sphere.subdivide(np.minimum(taper / TAPER, 12))
+    above = np.minimum(levels.astype(np.int64), len(lengths) - 2)
+    part = levels - above
+    points = sphere.unit(points[:, above] * (1 - part[:, None]) + points[:, above + 1] * part[:, None])
+    depths = depths[:, above] * (1 - part) + depths[:, above + 1] * part
+    areas, dips, flat = _cells(points, depths)
+    widths = np.maximum(areas / strip_lengths[:, None], 1e-9)
+    down = np.cumsum(_at_lines(widths), axis=1)
+    return Mesh(
+        points=points,
+        depths=depths,
+        shares=np.column_stack([np.zeros(len(down)), down / down[:, -1:]]),
+        dips=_at_lines(dips),
+        widths=down[:, -1],
+        strip_lengths=strip_lengths,
+        strip_widths=widths.sum(axis=1),
+        sides=np.full(len(widths), -1.0 if flat.sum() < -1e-4 * areas.sum() else 1.0),
+    )
+
+
+@lru_cache(maxsize=256)
+def _checked(edges: Edges) -> Edges:
+    if len(edges) < 2:
+        raise ModelError("an interface needs two or more edges", "give its top and bottom edges", ("edges",))
+    for index, edge in enumerate(edges):
+        _check_edge(edge, ("edges", index))
+    edges = tuple(values.without_repeats(edge) for edge in edges)
+    points, depths, lengths = _ruled(edges, COARSE)
+    for index, drop in enumerate(np.diff(depths, axis=1).T, start=1):
+        if drop.max() <= 0:
+            raise ModelError(
+                f"edge {index + 1} is not below edge {index}",
+                "list the edges from the shallowest to the deepest",
+                ("edges", index),
+            )
+        if drop.min() < -1e-6:
+            lon, lat = sphere.lon_lat(points[drop.argmin(), index], edges[0][0][0])
+            raise ModelError(
+                f"edges {index} and {index + 1} cross in depth: "
+                f"the second is the shallower near [{lon:.3f}, {lat:.3f}]",
+                "keep each edge below the one before it",
+                ("edges", index),
+            )
+    _check_map(points, edges[0][0][0])
+    offsets = _cells(points, depths)[2].sum(axis=0) / lengths[1:]
+    leaning = [(index, offset) for index, offset in enumerate(offsets, start=1) if abs(offset) > ONE_LINE]
+    for (_, before), (index, offset) in pairwise(leaning):
+        if before * offset < 0:
+            raise ModelError(
+                f"the surface turns back under itself at edge {index + 1}",
+                "put each edge further down dip than the one before it",
+                ("edges", index),
+            )
+    return edges
+
+
+def _check_edge(edge: tuple[tuple[float, float, float], ...], field: values.Field) -> None:
+    values.check_points(edge, field)
+    for index, point in enumerate(edge):
+        values.check_depth(point[2], (*field, index))
+        if index and values.same_place(point, edge[index - 1]) and point[2] != edge[index - 1][2]:
+            raise ModelError("the edge has two depths at one place", "keep one of them", (*field, index))
+    if len(edge) < 2 or values.same_place(edge[0], edge[-1]):
+        raise ModelError("the edge has no two different ends", "give a line along the strike", field)
+
+
+def _check_map(points: Floats, near: float) -> None:
+    frame = sphere.Frame.about(points)
+    lines = shapely.linestrings(np.stack(frame.equal_area(points), axis=-1).swapaxes(0, 1))
+    for index, line in enumerate(lines):
+        if not line.is_simple:
+            raise ModelError(
+                f"edge {index + 1} crosses itself",
+                "list its points in order from one end to the other",
+                ("edges", index),
+            )
+    for (above, first), (below, second) in combinations(enumerate(lines), 2):
+        if first.crosses(second) and first.hausdorff_distance(second) > ONE_LINE:
+            x, y = shapely.get_coordinates(first.intersection(second)).T
+            lon, lat = sphere.lon_lat(frame.from_equal_area(x, y), near)[0]
+            raise ModelError(
+                f"edges {above + 1} and {below + 1} cross near [{lon:.3f}, {lat:.3f}]",
+                "keep each edge on the down-dip side of the one before it",
+                ("edges", below),
+            )
