@@ -17,7 +17,7 @@ __all__ = [
     "read_table",
 ]
 
-MODELS = Registry(GroundMotionModel, __name__, "logictree.gmm")
+MODELS = Registry(GroundMotionModel, __name__, "logictree.gmm")  # type: ignore[type-abstract]
 
 
 def model_class(name: str) -> type[GroundMotionModel]:

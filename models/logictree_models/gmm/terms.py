@@ -25,3 +25,21 @@ def any_hanging_wall(s: Scenario) -> bool:
 def california_z1pt0(vs30: float) -> float:
     """Mean depth in km to 1 km/s: equation 1 of Chiou and Youngs (2014)."""
     return ((vs30**4 + 570.94**4) / (1360**4 + 570.94**4)) ** (-7.15 / 4) / 1000
+
+
+def linear_site(ratio: Floats, a: Floats, b: Floats, n: Floats) -> Floats:
+    """The part of the site term of Walling et al. (2008) that does not depend on the rock motion.
+
+    `ratio` is Vs30 over the velocity above which the soil is linear.
+    """
+    return a * np.log(ratio) + b * n * np.log(np.maximum(ratio, 1))
+
+
+def softening(ratio: Floats, c: Floats, n: Floats) -> Floats:
+    """The `soft` in the rest of that term, b ln((rock + soft) / (rock + c)). It is c on linear soil."""
+    return c * np.minimum(ratio, 1) ** n
+
+
+def any_nonlinear(ratio: Floats, b: Floats) -> bool:
+    """Whether that part matters at some period."""
+    return bool(np.any((ratio < 1) & (b != 0)))
