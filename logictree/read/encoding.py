@@ -70,8 +70,9 @@ def _from_code_page(data: bytes, path: Path, files: InputFiles, comments: bool) 
     bare_lines = (_COMMENT.sub(rb"\1", line) if comments else line for line in lines)
     number, example = next((n, line) for n, line in enumerate(bare_lines, 1) if not _is_utf8(line))
     position = Position(path, number)
-    if sum(map(_is_utf8, marked)) * 2 >= len(marked):
-        message = "this line is not UTF-8, though others in the file are"
+    as_utf8 = re.sub(r"[\x00-\x7f]+", "", b"\n".join(marked).decode("utf-8", "replace"))
+    if as_utf8.count("\ufffd") * 2 <= len(as_utf8):
+        message = "this line is not UTF-8, though the rest of the file is"
         raise InputError(Problem(position, "", message, f"retype its special characters and {_SAVE}"))
 
     scores = {}

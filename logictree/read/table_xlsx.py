@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -11,6 +12,8 @@ from typing import Any
 from logictree.read import limits
 from logictree.read.problems import InputError, Position, Problem
 from logictree.read.table_cells import Lines, Stored, Unusable
+
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3})([0-9]+):\1([0-9]+)["']""")
 
 
 def read_sheets(data: bytes, path: Path) -> dict[str, tuple[Lines, bool]]:
@@ -26,27 +29,11 @@ def read_sheets(data: bytes, path: Path) -> dict[str, tuple[Lines, bool]]:
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
                 for only in (True, False)
             )
-            sheets, cells = {}, 0
+            sheets, room = {}, limits.MAX_TABLE_CELLS
             for sheet in values.worksheets:
-                lines: Lines = []
-                gaps: dict[int, list[str]] = {}
-                for number, row in _rows(sheet):
-                    cells += max(len(row), 1)
-                    if cells > limits.MAX_TABLE_CELLS:
-                        message = f"the workbook passes the limit of {limits.MAX_TABLE_CELLS:,} cells"
-                        fix = "copy the table to a workbook of its own"
-                        raise InputError(Problem(Position(path, number), sheet.title, message, fix))
-                    if row:
-                        lines.append((number, texts := [_text(cell) for cell in row]))
-                        if "" in texts:
-                            # A formula whose stored value is empty text has the type 'str'.
-                            gaps[number] = texts
-                            texts[:] = [
-                                t or " " * (c.data_type == "str") for t, c in zip(texts, row, strict=True)
-                            ]
-                if gaps:
-                    _mark_uncomputed(formulas[sheet.title], gaps)
-                sheets[sheet.title] = [line for line in lines if any(line[1])], sheet.sheet_state == "visible"
+                lines, room = _lines(sheet, formulas[sheet.title], room, path)
+                _fill_merged(sheet, lines)
+                sheets[sheet.title] = lines, sheet.sheet_state == "visible"
             return sheets
     except InputError:
         raise
@@ -71,14 +58,44 @@ def _rows(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
     return enumerate(sheet.iter_rows(), 1)
 
 
-def _mark_uncomputed(sheet: Any, gaps: dict[int, list[str]]) -> None:
+def _lines(sheet: Any, formulas: Any, room: int, path: Path) -> tuple[Lines, int]:
+    """A sheet's rows, and how many more cells the workbook may have."""
+    rows: dict[int, list[str]] = {}
+    blanks: dict[int, list[int]] = {}
     for number, row in _rows(sheet):
-        texts = gaps.get(number, [])
-        for column, text in enumerate(texts):
-            if text == " ":
-                texts[column] = ""
-            elif not text and row[column].data_type == "f":
-                texts[column] = Unusable("a formula with no stored value")
+        room -= max(len(row), 1)
+        if room < 0:
+            message = f"the workbook passes the limit of {limits.MAX_TABLE_CELLS:,} cells"
+            fix = "copy the table to a workbook of its own"
+            raise InputError(Problem(Position(path, number), sheet.title, message, fix))
+        if row:
+            rows[number] = [_text(cell) for cell in row]
+        # A formula whose stored value is empty text has the type 'str'.
+        if empty := [i for i, cell in enumerate(row) if cell.value is None and cell.data_type != "str"]:
+            blanks[number] = empty
+    for number, row in _rows(formulas) if blanks else ():
+        for column in blanks.get(number, ()):
+            if row[column].data_type == "f":
+                rows[number][column] = Unusable("a formula with no stored value")
+    return [(number, cells) for number, cells in rows.items() if any(cells)], room
+
+
+def _fill_merged(sheet: Any, lines: Lines) -> None:
+    """Cells merged down a column show one value for all their rows, but store it only in the first."""
+    from openpyxl.utils import column_index_from_string
+
+    with sheet._get_source() as source:  # a read-only sheet does not list its merged cells
+        ends = {
+            (int(top), column_index_from_string(letters.decode()) - 1): int(bottom)
+            for letters, top, bottom in _MERGED.findall(source.read())
+        }
+    running: dict[int, tuple[int, str]] = {}
+    for number, cells in lines if ends else ():
+        for column, text in enumerate(cells):
+            if (number, column) in ends:
+                running[column] = ends[number, column], text
+            elif not text and column in running and number <= running[column][0]:
+                cells[column] = running[column][1]
 
 
 def _text(cell: Any) -> str:

@@ -18,6 +18,7 @@ from logictree.read.table_xlsx import read_sheets
 from logictree_models.errors import ModelError
 
 _HEAD = 60  # the header is among so many first rows that are not empty
+_TOTALS = ("total", "totals", "grand total", "sum", "合計", "合计", "總計", "总计")
 _FLAGS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero", "vero", "是"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "falsch", "faux", "falso", "否", ""), False),
@@ -36,6 +37,9 @@ class Table:
         # A '#' starts a comment, unless it starts an id such as '#1' in a full row.
         body = [(n, cells) for n, cells in lines[start + 1 :] if not _is_comment(cells, len(self.columns))]
         self.rows = [Row(self, number, cells) for number, cells in body]
+        if body and next(filter(None, body[-1][1])).lower().rstrip(":") in _TOTALS:
+            message = "the last row is a total, which would be read as data"
+            raise InputError(Problem(Position(path, body[-1][0]), "", message, "remove or rename it"))
         self._check_widths(body, delimiter)
         typed = (cell for _, cells in body for cell in cells if not isinstance(cell, Stored))
         self._notation = Notation.of(typed, semicolons=delimiter == ";")

@@ -105,8 +105,7 @@ class _Loading:
             message = f"with aliases and includes written out, this passes the limit of {limits.MAX_VALUES:,}"
             raise _error(position, f"{message} values", "repeat less, or move long lists to a table")
         if depth > limits.MAX_NESTING:
-            message = f"lists, mappings and includes are nested beyond the limit of {limits.MAX_NESTING}"
-            raise _error(position, message, "check the brackets, or flatten the tree with named nodes")
+            raise _error(position, *yaml_slips.TOO_DEEP)
 
 
 class _Document:

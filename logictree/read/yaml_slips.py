@@ -5,6 +5,7 @@ from pathlib import Path
 
 import yaml
 
+from logictree.read.limits import MAX_NESTING
 from logictree.read.problems import Position, Problem
 
 CURLY_QUOTES = "\u2018\u2019\u201c\u201d\u201e"
@@ -19,6 +20,10 @@ BACKSLASH: Slip = (
     "use / in paths, or single quotes",
 )
 NO_SPACE: Slip = ("there is no space after the colon", "write 'key: value'")
+TOO_DEEP: Slip = (
+    f"lists, mappings and includes are nested beyond the limit of {MAX_NESTING}",
+    "check the brackets, or flatten the tree with named nodes",
+)
 _TAB: Slip = ("there is a tab, which YAML does not take as indentation", "use spaces")
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200d\u202f\u2060\u3000\ufeff]")
 _SPACE: Slip = (
@@ -71,6 +76,8 @@ def syntax_problem(error: yaml.MarkedYAMLError, text: str, path: Path) -> Proble
     marks = [mark for mark in (error.problem_mark, error.context_mark) if mark is not None]
     said = f"{error.problem} {error.context or ''}".strip()
     here = Position(path, marks[0].line + 1, marks[0].column + 1) if marks else Position(path)
+    if "nesting depth" in said:  # libyaml's own limit, met as it looks ahead
+        return Problem(here, "", *TOO_DEEP)
     if "escape" in said or "hexdecimal" in said:
         return Problem(here, "", *BACKSLASH)
     if "tab character" in said or "'\\t'" in said:
