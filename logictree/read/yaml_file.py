@@ -74,6 +74,8 @@ class _Loading:
             before = text[: control.start()]
             position = Position(path, before.count("\n") + 1, len(before) - before.rfind("\n"))
             raise _error(position, f"there is an invisible character, U+{ord(control[0]):04X}", "delete it")
+        if (estimate := text.count("\n") + text.count(",")) > limits.MAX_VALUES:
+            self.count(estimate, Position(path), depth)  # refuses now, not after building a million values
         self._open.append(os.path.realpath(path))
         try:
             item = _Document(self, path, text).read(depth)

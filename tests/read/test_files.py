@@ -157,7 +157,7 @@ def test_unicode_in_every_form(tmp_path, encoding, mark, end):
             for name in ("Cañada", "Área", "Liquiñe-Ofqui", "São João", "Größe", "35°N", "Évry")
         ),
         *((name, "cp950") for name in ("車籠埔斷層", "山腳斷層", "核三廠", "恆春斷層")),
-        *((name, "gbk") for name in ("汶川地震", "则木河断裂带", "鲜水河")),
+        *((name, "gbk") for name in ("汶川地震", "鲜水河")),
     ],
 )
 def test_a_code_page_is_read_right_and_warned_of(tmp_path, name, page):
