@@ -16,6 +16,7 @@ Edges = tuple[tuple[tuple[float, float, float], ...], ...]
 
 COARSE, FINE = 10.0, 2.0  # km between down-dip lines: for sizes and maps, and for ruptures
 TAPER = 0.05  # the most that a layer's two edges differ in length before it is cut down dip
+SMOOTHING = 25.0  # km; the width jumps at each bend of an edge, and a rupture's outline must not
 ONE_LINE = 0.05  # km within which two edges are one above the other
 
 
@@ -122,9 +123,15 @@ def _cells(points: Floats, depths: Floats) -> tuple[Floats, Floats, Floats]:
     return np.hypot(flat, upright), np.degrees(np.arctan2(upright, np.abs(flat))), flat
 
 
-def _at_lines(strips: Floats) -> Floats:
-    padded = np.concatenate([strips[:1], strips, strips[-1:]])
-    return (padded[:-1] + padded[1:]) / 2
+def _at_lines(strips: Floats, lengths: Floats, reach: float) -> Floats:
+    """Means of (strip, layer) values within `reach` km of each line, and evenly so near the ends."""
+    run = np.append(0, np.cumsum(lengths))
+    half = np.clip(np.minimum(run, run[-1] - run), 1e-3, reach)
+    low, high = np.maximum(run - half, 0), np.minimum(run + half, run[-1])
+    totals = [np.append(0, np.cumsum(layer * lengths)) for layer in strips.T]
+    return np.column_stack(
+        [(np.interp(high, run, t) - np.interp(low, run, t)) / (high - low) for t in totals]
+    )
 
 
 @lru_cache(maxsize=256)
@@ -140,12 +147,12 @@ def _mesh(edges: Edges, spacing: float) -> Mesh:
     depths = depths[:, above] * (1 - part) + depths[:, above + 1] * part
     areas, dips, flat = _cells(points, depths)
     widths = np.maximum(areas / strip_lengths[:, None], 1e-9)
-    down = np.cumsum(_at_lines(widths), axis=1)
+    down = np.cumsum(np.maximum(_at_lines(widths, strip_lengths, SMOOTHING), 1e-9), axis=1)
     return Mesh(
         points=points,
         depths=depths,
         shares=np.column_stack([np.zeros(len(down)), down / down[:, -1:]]),
-        dips=_at_lines(dips),
+        dips=np.minimum(_at_lines(dips, strip_lengths, FINE / 2), 90),
         widths=down[:, -1],
         strip_lengths=strip_lengths,
         strip_widths=widths.sum(axis=1),

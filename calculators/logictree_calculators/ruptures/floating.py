@@ -1,0 +1,209 @@
+"""Ruptures that float on a fault, a linked system or an interface."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from logictree_calculators.ruptures.batch import Batch, Fields, pack
+from logictree_calculators.ruptures.collapse import merge_many, one_distance
+from logictree_calculators.ruptures.size import HypocentreDepth, RuptureSize, check_step
+from logictree_models.arrays import Floats, Ints
+from logictree_models.geometry import Surface, sphere
+from logictree_models.geometry.mesh import Mesh
+
+MERGED_AT_ONCE = 262_144  # rows
+
+
+@dataclass(frozen=True)
+class FloatingRuptures:
+    """With no `size`, every magnitude breaks the whole surface. `step` is in km."""
+
+    surface: Surface
+    rake: float
+    size: RuptureSize | None
+    hypocentre: HypocentreDepth | None
+    step: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rake", float(self.rake))
+        object.__setattr__(self, "step", check_step(self.step))
+
+    def count(self, magnitudes: Floats) -> int:
+        """The ruptures of the plain sum: exact on faults, an estimate on interfaces."""
+        lengths, widths = np.array([(section.length, section.width) for section in self.surface.sections]).T
+        _, _, along, down = self._fit(np.asarray(magnitudes, dtype=float), lengths, widths)
+        return int((along * down).sum())
+
+    def batches(
+        self,
+        magnitudes: Floats,
+        lon: float,
+        lat: float,
+        max_distance: float,
+        needs: frozenset[str],
+        collapse: bool,
+        breaks: tuple[float, ...] = (),
+        rows: int = 16384,
+    ) -> Iterator[Batch]:
+        """The ruptures within `max_distance` of a site, merged if `collapse` allows and `needs` permit."""
+        shape, frame = _shape(self.surface), sphere.Frame(lon, lat)
+        if sphere.arc(shape.centre, frame.centre) > max_distance + shape.radius or not len(magnitudes):
+            return
+        plan = _plan(self, np.asarray(magnitudes, dtype=float).tobytes())
+        nodes = _nodes(shape.mesh, frame)
+        constants: Fields = {"rake": self.rake} | ({} if shape.dip is None else {"dip": shape.dip})
+        varying = needs - {"mag", *constants}
+        distance = one_distance(varying - {"width"} if shape.even else varying, breaks) if collapse else None
+        if distance is None:
+            for batch in self._plain(plan, shape.mesh, nodes, varying, constants, rows):
+                yield from batch.where(np.less_equal(batch.fields["rrup"], max_distance)).split(rows)
+            return
+
+        def merged() -> Iterator[Batch]:
+            for plain in self._plain(plan, shape.mesh, nodes, {distance}, constants, MERGED_AT_ONCE):
+                batch = merge_many(plain, distance, max_distance, breaks)
+                if "width" in needs:
+                    batch.fields["width"] = np.repeat(plan.sizes[batch.columns, 0], np.diff(batch.offsets))
+                yield batch
+
+        yield from pack(merged(), rows)
+
+    def _plain(
+        self,
+        plan: "_Plan",
+        mesh: Mesh,
+        nodes: Floats,
+        names: frozenset[str] | set[str],
+        constants: Fields,
+        rows: int,
+    ) -> Iterator[Batch]:
+        computed = {"rrup", *names, *(["hypo_depth"] if self.hypocentre else [])}
+        for columns, lanes in _chunks(plan.lanes, rows):
+            arrays = _compute(mesh, nodes, plan.sizes[columns], lanes, computed)
+            counts, probability = lanes[:, 0] * (lanes[:, 3] - lanes[:, 2]), arrays["probability"]
+            fields = constants | {name: arrays[name] for name in ("rrup", *sorted(names))}
+            batch = Batch.of_counts(columns, counts, probability, fields)
+            if self.hypocentre:
+                scale, floor = np.repeat(plan.weighting[columns], counts, axis=0).T
+                probability *= scale * self.hypocentre.density(arrays["hypo_depth"]) + floor
+                batch = batch.where(probability > 0)
+            yield batch
+
+    def _fit(
+        self, magnitudes: Floats, lengths: Floats, widths: Floats
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """Width, area and positions along strike and down dip, on pieces of these lengths and widths."""
+        order = np.argsort(widths, kind="stable")
+        lengths, widths = lengths[order], widths[order]
+        # The area of a rupture that runs from end to end, at each of these widths.
+        spanned = np.append(0, np.cumsum(lengths * widths) + widths * (lengths.sum() - np.cumsum(lengths)))
+        widths = np.append(0, widths)
+        if self.size is None:
+            area, width = np.full((2, len(magnitudes)), np.inf)
+        else:
+            area, width = self.size.area_and_width(magnitudes, self.rake)
+        area = np.minimum(area, spanned[-1])
+        width = np.clip(width, np.interp(area, spanned, widths), widths[-1])
+        room = np.array([lengths.sum() * (1 - area / np.interp(width, widths, spanned)), widths[-1] - width])
+        along, down = np.maximum(np.ceil(room / self.step - 1e-6), 1)
+        return width, area, along, down
+
+
+class _Shape(NamedTuple):
+    mesh: Mesh
+    centre: Floats
+    radius: float
+    dip: float | None  # where it is the same all over
+    even: bool  # the width is the same all along
+
+
+class _Plan(NamedTuple):
+    """What no site changes, by magnitude."""
+
+    sizes: Floats  # width, area
+    lanes: Ints  # positions along strike and down dip; the first lane, and the one to stop before
+    weighting: Floats  # a position's chance is multiplied by this times the hypocentre density, plus this
+
+
+@lru_cache(maxsize=256)
+def _shape(surface: Surface) -> _Shape:
+    mesh = surface.mesh()
+    centre = sphere.Frame.about(mesh.points).centre
+    dip = float(mesh.dips[0, 0]) if np.ptp(mesh.dips) == 0 else None
+    return _Shape(mesh, centre, float(sphere.arc(mesh.points, centre).max()), dip, np.ptp(mesh.widths) == 0)
+
+
+@lru_cache(maxsize=512)
+def _plan(ruptures: FloatingRuptures, magnitudes: bytes) -> _Plan:
+    mesh = _shape(ruptures.surface).mesh
+    halves = mesh.strip_lengths * mesh.strip_widths / 2
+    lengths = (np.append(halves, 0) + np.append(0, halves)) / mesh.widths
+    width, area, along, down = ruptures._fit(np.frombuffer(magnitudes), lengths, mesh.widths)
+    lanes = np.column_stack([along, down, 0 * down, down]).astype(np.int64)
+    plan = _Plan(np.column_stack([width, area]), lanes, np.zeros((len(lanes), 2)))
+    if ruptures.hypocentre:
+        _weigh(plan, mesh, ruptures.hypocentre)
+    return plan
+
+
+def _weigh(plan: _Plan, mesh: Mesh, hypocentre: HypocentreDepth) -> None:
+    """Renormalise the densities. Where all are zero, the lane nearest the mean depth takes the whole rate."""
+    nodes = _nodes(mesh, sphere.Frame.about(mesh.points))
+    for column, (along, down, _, _) in enumerate(plan.lanes):
+        total, depths = 0.0, []
+        for _, lanes in _chunks(plan.lanes[column : column + 1], MERGED_AT_ONCE):
+            arrays = _compute(mesh, nodes, plan.sizes[column : column + 1], lanes, {"hypo_depth"})
+            total += (arrays["probability"] * hypocentre.density(arrays["hypo_depth"])).sum()
+            depths.append(arrays["hypo_depth"].reshape(-1, along).mean(axis=1))
+        if total > 0:
+            plan.weighting[column] = 1 / total, 0
+        else:
+            lane = np.abs(np.concatenate(depths) - hypocentre.mean).argmin()
+            plan.lanes[column, 2:] = lane, lane + 1
+            plan.weighting[column] = 0, down
+
+
+def _nodes(mesh: Mesh, frame: sphere.Frame) -> Floats:
+    nodes = np.empty(mesh.points.shape)
+    nodes[..., 0], nodes[..., 1] = frame.equidistant(mesh.points)
+    nodes[..., 2] = mesh.depths
+    return nodes
+
+
+def _chunks(lanes: Ints, rows: int) -> Iterator[tuple[Ints, Ints]]:
+    """Columns and their lanes, about `rows` rows at a time. Only a magnitude with more is split."""
+    held: list[tuple[int, ...]] = []
+    size = 0
+
+    def chunk() -> tuple[Ints, Ints]:
+        table = np.array(held, dtype=np.int64)
+        return table[:, 0], table[:, 1:].copy()
+
+    for column, (along, down, first, stop) in enumerate(lanes.tolist()):
+        most = max(rows // along, 1)
+        for start in range(first, stop, most):
+            end = min(start + most, stop)
+            if held and size + along * (end - start) > rows:
+                yield chunk()
+                held, size = [], 0
+            held.append((column, along, down, start, end))
+            size += along * (end - start)
+    yield chunk()
+
+
+def _compute(mesh: Mesh, nodes: Floats, sizes: Floats, lanes: Ints, names: set[str]) -> dict[str, Floats]:
+    from logictree_calculators.ruptures import floating_kernel as kernel
+
+    wanted = np.array([name in names for name in kernel.FIELDS])
+    wanted[kernel.RX] |= "ry0" in names or "fhw" in names
+    wanted[kernel.HYPO_DEPTH] |= "rhyp" in names
+    out = np.empty((len(wanted), int((lanes[:, 0] * (lanes[:, 3] - lanes[:, 2])).sum())))
+    surface = mesh.shares, mesh.dips, mesh.widths, mesh.strip_lengths, mesh.strip_widths, mesh.sides
+    kernel.distances(nodes, *surface, sizes, lanes, wanted, out)
+    arrays = dict(zip(kernel.FIELDS, out, strict=True))
+    if "fhw" in names:
+        arrays["fhw"] = (arrays["rx"] >= 0).astype(float)
+    return arrays

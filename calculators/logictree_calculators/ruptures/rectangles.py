@@ -1,0 +1,137 @@
+"""The finite ruptures of a zone: rectangles centred under their epicentres."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from logictree_calculators.ruptures.batch import Fields
+from logictree_calculators.ruptures.collapse import clusters, gauss_rules
+from logictree_models.arrays import Floats, Ints
+
+AT_ONCE = 131_072  # rows
+CLEAR, CLEAR_SPANS = 1.0, 4.0  # a cluster lies this many km, plus this many of its spans, outside a rupture
+
+
+@dataclass(frozen=True)
+class Rectangle:
+    length: float
+    width: float
+    dip: float
+    ztor: float
+
+    @classmethod
+    def fitted(
+        cls, area: float, width: float, dip: float, depth: float, limits: tuple[float, float]
+    ) -> "Rectangle":
+        """Centred at a depth, then narrowed and moved up or down to lie within the limits."""
+        upper, lower = limits
+        sine = math.sin(math.radians(dip))
+        width = min(width, (lower - upper) / sine)
+        return cls(area / width, width, dip, max(min(depth - width * sine / 2, lower - width * sine), upper))
+
+    @property
+    def breadth(self) -> float:
+        """The width on the map."""
+        return self.width * math.sin(math.radians(90 - self.dip))
+
+    @property
+    def reach(self) -> float:
+        """From the epicentre to a corner, on the map."""
+        return math.hypot(self.length, self.breadth) / 2
+
+    def strike_count(self, step: float) -> int:
+        """Strikes over half a turn (the other half mirrors it), so that the ends move by about a step."""
+        return 2 * min(max(math.ceil(math.pi * self.reach / step / 2), 6), 45)
+
+    def fields(self, along: Floats, across: Floats) -> Fields:
+        """For sites this far from the epicentre along strike, and across it towards the dip."""
+        sine, cosine = math.sin(math.radians(self.dip)), self.breadth / self.width
+        rx = across + self.breadth / 2
+        ry0 = np.maximum(np.abs(along) - self.length / 2, 0)
+        beside = np.maximum(np.abs(across) - self.breadth / 2, 0)
+        down = np.clip(rx * cosine - self.ztor * sine, 0, self.width)
+        depth = self.ztor + self.width * sine / 2
+        return {
+            "dip": self.dip,
+            "width": self.width,
+            "ztor": self.ztor,
+            "hypo_depth": depth,
+            "rrup": np.sqrt(ry0**2 + (rx - down * cosine) ** 2 + (self.ztor + down * sine) ** 2),
+            "rjb": np.sqrt(ry0**2 + beside**2),
+            "rx": rx,
+            "ry0": ry0,
+            "rhyp": np.sqrt(along**2 + across**2 + depth**2),
+            "fhw": (rx >= 0).astype(float),
+        }
+
+
+def strike_angles(count: int) -> Floats:
+    """Between the direction of dip and the direction of the site."""
+    return (np.arange(count) + 0.5) * math.pi / count
+
+
+def every_strike(repi: Floats, weights: Floats, angles: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """The site's place along and across strike, and the weight, for each epicentre at each angle."""
+    for block in _blocks(angles, len(repi)):
+        along, across = np.outer(np.sin(block), repi).ravel(), np.outer(np.cos(block), repi).ravel()
+        yield along, across, np.tile(weights / len(angles), len(block))
+
+
+class Rings:
+    """Clusters of ascending epicentral distances, shared by all of a zone's rectangles and strikes."""
+
+    def __init__(self, repi: Floats, weights: Floats) -> None:
+        self.repi, self.weights = repi, weights
+        bounds = clusters(repi, weights)
+        self.starts, self.stops = bounds[:-1], bounds[1:]
+        self.low, self.high = repi[self.starts], repi[self.stops - 1]
+        self.x, self.w, counts = gauss_rules(repi, weights, self.starts, self.stops)
+        self.ring = np.repeat(np.arange(len(counts)), counts)
+
+    def every_strike(
+        self, rectangle: Rectangle, angles: Floats, max_distance: float, breaks: tuple[float, ...]
+    ) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """As `every_strike`, in fewer rows.
+
+        Over and beside a rupture the distances have corners, and epicentres stay as they are. Further
+        out a ring serves whole, unless it holds a break, `max_distance` or the line Rx = 0: it is cut there.
+        """
+        edges = np.sort([*(b for b in breaks if b <= max_distance), np.nextafter(max_distance, np.inf)])
+
+        def classes(fields: Fields) -> Ints:
+            return 2 * np.searchsorted(edges, fields["rrup"], side="right") + np.greater(fields["fhw"], 0)
+
+        near = int(np.searchsorted(self.repi, 1.3 * rectangle.reach + 3 * CLEAR))
+        largest = int((self.stops - self.starts).max())
+        for block in _blocks(angles, near + len(self.x) + largest * len(edges)):
+            sines, cosines = np.sin(block), np.cos(block)
+            low, high = (
+                rectangle.fields(np.outer(sines, r), np.outer(cosines, r)) for r in (self.low, self.high)
+            )
+            # Rrup is convex along a ray: once it rises, a ring's ends bound all that is in it.
+            rising = np.diff(low["rrup"], axis=1, prepend=np.inf) > 0
+            smooth = rising & (low["rjb"] >= CLEAR + CLEAR_SPANS * (self.high - self.low))
+            whole = smooth & (classes(low) == classes(high))
+            whole_ray, node = np.nonzero((whole & np.less_equal(low["rrup"], max_distance))[:, self.ring])
+
+            ray, ring = np.nonzero(~whole)
+            sizes = self.stops[ring] - self.starts[ring]
+            owner = np.repeat(np.arange(len(ring)), sizes)
+            point = np.arange(sizes.sum()) + (self.stops[ring] - np.cumsum(sizes))[owner]
+            rays, repi = ray[owner], self.repi[point]
+            kind = classes(rectangle.fields(repi * sines[rays], repi * cosines[rays]))
+            new = (np.diff(owner, prepend=-1) > 0) | (np.diff(kind, prepend=-1) != 0)
+            first = np.flatnonzero(new | ~smooth[ray, ring][owner])
+            stops = point[first] + np.diff(first, append=len(point))
+            x, w, counts = gauss_rules(self.repi, self.weights, point[first], stops)
+
+            rays = np.append(whole_ray, np.repeat(rays[first], counts))
+            x, w = np.append(self.x[node], x), np.append(self.w[node], w)
+            yield x * sines[rays], x * cosines[rays], w / len(angles)
+
+
+def _blocks(angles: Floats, rows_each: int) -> list[Floats]:
+    size = max(AT_ONCE // max(rows_each, 1), 1)
+    return [angles[start : start + size] for start in range(0, len(angles), size)]
