@@ -45,7 +45,8 @@ class Flight:
     task: Task
     key: str = ""  # dask's, new for each attempt
     failures: int = 0
-    losses: int = 0
+    losses: int = 0  # workers that died while they held it
+    losses_alone: int = 0
     alone: bool = False  # nothing else of ours was on the cluster during this attempt
 
 
@@ -62,6 +63,7 @@ class Executor:
         self._flying: set[Flight] = set()
         self._outcomes: queue.SimpleQueue[tuple[Flight, Any]] = queue.SimpleQueue()
         self._width: int | None = None  # the most tasks in flight, once workers keep dying
+        self._trials: set[Flight] = set()  # sent since then
         self._coroutines: set[asyncio.Task[None]] = set()
         if watch:
             client.loop.add_callback(lambda: self._start(watch.follow()))
@@ -94,7 +96,9 @@ class Executor:
                 if isinstance(outcome, dict):
                     self._flying.remove(flight)
                     self._transport.release(flight.task)
-                    self._width = self._width and self._width + 1
+                    if self._width and flight in self._trials:
+                        self._trials.remove(flight)
+                        self._width += 1
                     done.append((flight.task, outcome))
                 elif done:  # let the caller keep what has finished before the run fails
                     self._outcomes.put((flight, outcome))
@@ -139,21 +143,27 @@ class Executor:
         if isinstance(outcome, Failed) and outcome.refusal:
             raise TaskRefused(flight.task, outcome.refusal)
         if isinstance(outcome, KilledWorker | CancelledError | OSError):
-            # dask blames every task that a dead worker held. To find the one at fault, go on with
-            # one task at a time, suspects first, and widen again with each success.
-            flight.losses += 2 if isinstance(outcome, KilledWorker) else 1
-            if flight.losses > 2 and flight.alone:
-                raise RunError(
-                    f"{flight.task.description}: every worker that took this task died; "
-                    "it may need more memory or a longer wall time than the workers have"
-                )
-            if flight.losses >= 2:
-                self._width = 1
+            self._lost(flight, outcome.allowed_failures + 1 if isinstance(outcome, KilledWorker) else 1)
             return
         flight.failures += 1
         if flight.failures == _ATTEMPTS:
             cause = outcome.cause if isinstance(outcome, Failed) else repr(outcome)
             raise RunError(f"{flight.task.description}: failed {_ATTEMPTS} times with {cause}")
+
+    def _lost(self, flight: Flight, deaths: int) -> None:
+        """Every task that a dead worker held is lost with it. To find one that is at fault, go on with
+        one task at a time, suspects first, and widen again with each success."""
+        if self._watch:
+            self._watch.doubt()
+        flight.losses += deaths
+        flight.losses_alone += deaths if flight.alone else 0
+        if flight.losses_alone >= _ATTEMPTS:
+            raise RunError(
+                f"{flight.task.description}: every worker that took this task died; "
+                "it may need more memory or a longer wall time than the workers have"
+            )
+        if flight.losses > 1:
+            self._width, self._trials = 1, set()
 
     def _dispatch(self) -> None:
         if not self._waiting or (self._watch and not self._watch.ready):
@@ -166,13 +176,15 @@ class Executor:
         if len(self._flying) == 1:
             next(iter(self._flying)).alone = False
         self._flying.update(batch)
+        if self._width:
+            self._trials.update(batch)
         for flight in batch:
             flight.alone = len(self._flying) == 1
             # The dashboard shows what comes before the first hyphen.
             label = re.sub(r"[^\w.]+", "_", flight.task.name).strip("_.")[:40] or "task"
             flight.key = f"{label}-{next(self._serial)}-{self._run}-{flight.task.key[:16]}"
-        for parcel in self._transport.divide(batch):
-            self._client.loop.add_callback(lambda parcel=parcel: self._start(self._send(parcel)))
+        for part in self._transport.divide(batch):
+            self._client.loop.add_callback(lambda part=part: self._start(self._send(part)))
 
     # The rest runs on the client's event loop, so that no wait on the network can hold up the run's thread.
 
@@ -201,7 +213,9 @@ class Executor:
             outcome = await self._client.gather(future, asynchronous=True)
             if isinstance(outcome, dict):
                 # Arrays cut from a network buffer may be read-only or unaligned, unlike embedded ones.
-                outcome = {name: np.require(array, requirements="AW") for name, array in outcome.items()}
+                outcome = {
+                    name: np.require(array, requirements=["A", "W"]) for name, array in outcome.items()
+                }
         except Exception as error:
             outcome = error
         finally:

@@ -11,6 +11,7 @@ from pathlib import Path
 from logictree.version import __version__
 
 _NUMERICAL_PACKAGES = ("logictree_models", "logictree_calculators")
+_TASK_PACKAGES = ("logictree.aggregate", "logictree.schedule", "logictree.tree")
 _LIBRARIES = ("numpy", "scipy", "numba", "shapely", "pydantic", "networkx", "dask", "distributed")
 
 
@@ -35,6 +36,7 @@ def installation() -> dict[str, str]:
     return {
         "logictree": __version__,
         "numerical code": _digest(_NUMERICAL_PACKAGES)[:12],
+        "code of the tasks and statistics": _digest(_TASK_PACKAGES)[:12],
         **{f"plug-in {name}": version for name, version in _plug_ins().items()},
     }
 
