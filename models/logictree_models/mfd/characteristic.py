@@ -28,7 +28,7 @@ class Characteristic(PiecewiseMFD):
             raise ModelError("both mchar and mmax are given", "keep one: mmax is mchar + 0.25", ("mmax",))
         if self.mchar is not None and round(self.magnitude_range[1] - self.mmin, DECIMALS) <= 0:
             raise ModelError(
-                f"mchar {self.mchar:g} puts mmax at {self.magnitude_range[1]:g}, not above mmin {self.mmin:g}",
+                f"mchar {self.mchar:g} + 0.25 is not above mmin {self.mmin:g}",
                 "raise mchar or lower mmin",
                 ("mchar",),
             )
