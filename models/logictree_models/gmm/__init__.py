@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from logictree_models.gmm.base import GroundMotionModel
 from logictree_models.gmm.coefficients import Coefficients, read_table
+from logictree_models.gmm.openquake import PREFIX, OpenQuakeModel
 from logictree_models.gmm.scenario import Scenario
 from logictree_models.registry import Registry
 
@@ -22,13 +23,17 @@ MODELS = Registry(GroundMotionModel, __name__, "logictree.gmm")  # type: ignore[
 
 def model_class(name: str) -> type[GroundMotionModel]:
     """The class of the model called `name`, in any case. Raises KeyError if there is none."""
-    return MODELS[name]
+    return OpenQuakeModel if name.lower().startswith(PREFIX) else MODELS[name]
 
 
 def build_model(name: str, options: Mapping[str, object]) -> GroundMotionModel:
     """The model called `name` with the user's options.
 
-    Raises KeyError for an unknown name, ModelError for a model that cannot be loaded, and pydantic's
-    ValidationError for bad options.
+    Raises KeyError for an unknown name, ModelError for a plug-in that does not load, and pydantic's
+    ValidationError for bad options or an OpenQuake model that cannot be used.
     """
-    return model_class(name).model_validate(dict(options))
+    cls, fields = model_class(name), dict(options)
+    if cls is OpenQuakeModel:
+        overrides = fields.pop("coefficients", ())
+        fields = {"gsim": name[len(PREFIX) :], "options": sorted(fields.items()), "coefficients": overrides}
+    return cls.model_validate(fields)

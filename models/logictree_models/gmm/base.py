@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import lru_cache
 from math import inf
-from typing import ClassVar, Self
+from typing import ClassVar
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
@@ -41,8 +41,8 @@ class GroundMotionModel(BaseModel):
     """The rupture fields of a scenario that `evaluate` reads."""
     limits: ClassVar[Limits] = {"mag": (0, inf), "rrup": (0, inf), "vs30": (0, inf)}
     """Where the authors say that the model holds."""
-    pga_first: ClassVar[bool] = False
-    """Whether `evaluate` needs PGA as its first period, to drive a nonlinear site term."""
+    pga_below: ClassVar[float] = 0.0
+    """Periods below this depend on PGA, which `evaluate` then gets as its first period."""
     positive: ClassVar[frozenset[str]] = frozenset()
     """The coefficients that the equations divide by or take the logarithm of."""
 
@@ -68,6 +68,12 @@ class GroundMotionModel(BaseModel):
         """Refuse a period that the model or an override would have to extrapolate to. 0 is PGA."""
         wanted = "PGA" if period == PGA else f"{period:g} s"
         for name, column in self._columns().items():
+            if period < self.pga_below and not covers(column, PGA):
+                raise ModelError(
+                    f"the coefficient {name} has no value for PGA, which {self.name} needs for {wanted}",
+                    "add a row for PGA or 0.01 s to the table",
+                    ("coefficients",),
+                )
             if not isinstance(column, Mapping) or covers(column, period):
                 continue
             if name in dict(self.coefficients):
@@ -124,20 +130,9 @@ class GroundMotionModel(BaseModel):
             f"{cls.name} has no coefficient {typed!r}", f"{hint} coefficients are {', '.join(cls.columns())}"
         )
 
-    @model_validator(mode="after")
-    def _overrides_reach_pga(self) -> Self:
-        for name, entries in self.coefficients:
-            if self.pga_first and not covers(dict(entries), PGA):
-                raise ModelError(
-                    f"{name} has no value for PGA, which the site term of {self.name} needs at every period",
-                    "add a row for PGA or 0.01 s to the table",
-                    ("coefficients",),
-                )
-        return self
-
 
 @lru_cache(maxsize=1024)
 def _interpolation(model: GroundMotionModel, periods: tuple[float, ...]) -> Interpolation:
     for period in periods:
         model.check_period(period)
-    return Interpolation.plan(model._columns(), periods, model.pga_first)
+    return Interpolation.plan(model._columns(), periods, any(period < model.pga_below for period in periods))

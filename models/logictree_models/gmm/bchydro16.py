@@ -55,7 +55,7 @@ class BCHydro16(GroundMotionModel):
         "zh_max": 120.0,
     }
     positive = frozenset({"vlin", "c", "c4", "rmin_interface", "rmin_intraslab"})
-    pga_first = True
+    pga_below = np.inf
     farthest: ClassVar[float] = 300.0
 
     event: Event = Field(description="The kind of earthquake: interface or intraslab.")

@@ -35,7 +35,7 @@ class BSSA14(GroundMotionModel):
         "v2": 300.0,
     }
     positive = frozenset({"h", "rref", "vc", "vref", "f3", "r1", "r2", "v1", "v2"})
-    pga_first = True
+    pga_below = np.inf
 
     def evaluate(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
         m = s.run_mag

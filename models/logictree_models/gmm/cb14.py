@@ -19,6 +19,7 @@ from logictree_models.gmm.terms import (
     any_hanging_wall,
     any_nonlinear,
     linear_site,
+    raise_to_pga,
     rake_within,
     ramp,
     softening,
@@ -42,7 +43,7 @@ class CB14(GroundMotionModel):
         "phi_lnaf": 0.3,
     }
     positive = frozenset({"c7", "k1", "c"})
-    pga_first = True
+    pga_below = np.inf
 
     def evaluate(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
         ln_y = _source_and_path(s, c)
@@ -75,8 +76,7 @@ class CB14(GroundMotionModel):
         ln_y += _linear_site(s.vs30, s.z2pt5, c)
 
         # Equation 1: no less than PGA below 0.25 s
-        for row in np.flatnonzero(c.period < 0.25)[1:]:
-            np.maximum(ln_y[row], ln_y[0], out=ln_y[row])
+        raise_to_pga(ln_y, c.period < 0.25)
         return ln_y, sigma
 
 

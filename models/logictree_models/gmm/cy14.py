@@ -16,7 +16,7 @@ from logictree_models.arrays import Floats
 from logictree_models.gmm.base import GroundMotionModel, Limits
 from logictree_models.gmm.coefficients import Coefficients, Table, read_table
 from logictree_models.gmm.scenario import Scenario
-from logictree_models.gmm.terms import any_hanging_wall, california_z1pt0, rake_within, ramp
+from logictree_models.gmm.terms import any_hanging_wall, california_z1pt0, raise_to_pga, rake_within, ramp
 
 V_REF = 1130.0
 
@@ -36,6 +36,7 @@ class CY14(GroundMotionModel):
         "phi6": 300.0,
     }
     positive = frozenset({"c5", "c9b", "cn", "crb", "phi4", "phi6", "sigma3"})
+    pga_below = 0.4  # periods up to here are interpolated from 0.3 s, which has a floor
 
     min_ztor: float = Field(
         default=0.0, ge=0, le=20, description="Shallower ruptures count as this deep (km) in the Ztor term."
@@ -52,6 +53,9 @@ class CY14(GroundMotionModel):
             ln_y += b * np.log(ratio)
             slope = (1 + b) - b / ratio
         ln_y += _linear_site(s, c)
+
+        # The paper's advice on use: no less than PGA up to 0.3 s
+        raise_to_pga(ln_y, c.period <= 0.3)
 
         # Equation 13
         fraction = ramp(s.run_mag, 5, 6.5)

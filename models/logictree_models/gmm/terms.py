@@ -22,6 +22,12 @@ def any_hanging_wall(s: Scenario) -> bool:
     return bool(np.any(s.dip < 90) and np.any(s.rx >= 0))
 
 
+def raise_to_pga(ln_y: Floats, short: Bools) -> None:
+    """Lift the `short` periods of `ln_y` to its first, which is PGA, where they fall below it."""
+    for row in np.flatnonzero(short)[1:]:
+        np.maximum(ln_y[row], ln_y[0], out=ln_y[row])
+
+
 def california_z1pt0(vs30: float) -> float:
     """Mean depth in km to 1 km/s: equation 1 of Chiou and Youngs (2014)."""
     return ((vs30**4 + 570.94**4) / (1360**4 + 570.94**4)) ** (-7.15 / 4) / 1000
