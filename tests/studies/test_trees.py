@@ -1,0 +1,54 @@
+"""The example studies load, with the counts that their structure implies, and can be copied."""
+
+import math
+import shutil
+from pathlib import Path
+
+import pytest
+
+from logictree.read.study import load
+
+ROOT = Path(__file__).resolve().parents[2]
+
+HOSGRI_WAACY = (
+    7 * 3 * 3 + 2 * 2 * 3
+)  # two of the nine magnitude pairs are in group C, which has no btail of 1
+DIABLO_CANYON = [
+    3 * 3 * (HOSGRI_WAACY + 3 + 3),  # dip, slip rate, MFD
+    2 * 3 * (1 + 4 * 9),  # Shoreline, alone or linked
+    3 * 3 * (2 * 9 + 1 + 1),  # Los Osos
+    2 * 3 * 2,  # San Luis Bay
+    3 * 3,  # background
+]
+PRIMARY = 2 * 3 * 2 * 3 * 3 * 2  # style, dip, depth, vertical slip rate, scaling law, magnitude PDF
+
+PATHS = {
+    "diablo_canyon": math.prod(DIABLO_CANYON) * (4 * 3),
+    # the shared magnitude offset, seven faults, the background, Cascadia, and the two regions
+    "hanford": 3 * (3 * 3) ** 7 * (3 * 2) * (3 * 3) * 1134 * 432,
+    "taiwan": (
+        (2 * PRIMARY) ** 3  # Shanchiao, Northern Ilan and Hengchun have two rupture models
+        * (2 * PRIMARY + 1)  # so has ST-II, which may not be seismogenic
+        * (PRIMARY + 1) ** 3  # S, Aoti and West Hengchun
+        * (3 * 3 * 2) ** 33  # the other faults
+        * (4 * 3 * 3 * 2) ** 2  # the interfaces
+        * (3 * 3) ** 8  # the zones
+        * (2 * 3 * 3 * 3)  # ground motion, with one median node for both kinds of subduction event
+    ),
+}
+
+
+@pytest.mark.parametrize("name", PATHS)
+def test_a_copy_of_one_study_and_the_library_has_all_its_paths(name, tmp_path):
+    for folder in name, "library":
+        shutil.copytree(ROOT / "trees" / folder, tmp_path / "trees" / folder)
+    (tmp_path / "runs").mkdir()
+    study = load(shutil.copy(ROOT / "runs" / f"{name}.yaml", tmp_path / "runs"))
+    assert study.paths == PATHS[name]
+    assert study.illustrative
+
+
+def test_hanford_ground_motion_tree_alone():
+    crustal, subduction = 7 * 9 * 3 * 3 * 2, 72 * 3 * 2
+    assert (crustal, subduction) == (1134, 432)
+    assert load(ROOT / "trees" / "hanford" / "gmc.yaml").paths == crustal * subduction
