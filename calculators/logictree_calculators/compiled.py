@@ -29,9 +29,8 @@ def compiled(function: Any = None, *, fastmath: bool = False, inline: bool = Fal
     import numba
 
     _listen()
-    dispatcher = numba.njit(
-        function, nogil=True, error_model="numpy", fastmath=fastmath, inline="always" if inline else "never"
-    )
+    options: dict[str, Any] = {"inline": "always" if inline else "never", "no_cfunc_wrapper": True}
+    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath, **options)(function)
     if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         _ours.append(dispatcher)
         _enable_cache(dispatcher, function)

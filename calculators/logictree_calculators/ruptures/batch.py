@@ -49,7 +49,8 @@ class Batch:
             return
         for start in range(0, len(self), rows):
             part = slice(start, start + rows)
-            counts = np.diff(np.clip(self.offsets, start, start + rows))
+            bounds = np.clip(self.offsets, start, start + rows)
+            counts = bounds[1:] - bounds[:-1]
             yield Batch.of_counts(self.columns, counts, self.probability[part], take(self.fields, part))
 
 

@@ -65,7 +65,7 @@ def cluster(x: Floats, w: Floats, breaks: Floats, starts: Ints) -> int:
 def gauss(x: Floats, w: Floats, starts: Ints, stops: Ints, new_x: Floats, new_w: Floats, ends: Ints) -> None:
     """Replace each range of ascending x by one or two rows; `ends` gets the count after each range."""
     moments = np.empty(7)
-    count = 0
+    count = np.int64(0)  # a literal would compile `two_points` a second time
     for c in range(len(starts)):
         low = x[starts[c]]
         m0 = m1 = m2 = m3 = 0.0

@@ -54,7 +54,9 @@ class FloatingRuptures:
             return
         plan = _plan(self, np.asarray(magnitudes, dtype=float).tobytes())
         nodes = _nodes(shape.mesh, frame)
-        constants: Fields = {"rake": self.rake} | ({} if shape.dip is None else {"dip": shape.dip})
+        constants: Fields = {"rake": self.rake}
+        if shape.dip is not None:
+            constants["dip"] = shape.dip
         varying = needs - {"mag", *constants}
         distance = one_distance(varying - {"width"} if shape.even else varying, breaks) if collapse else None
         if distance is None:

@@ -134,6 +134,12 @@ def sliding_least(curves: Floats, strip: Strips, part: Floats, out: Floats) -> N
     for k in range(len(curves)):
         across = min(max(-0.5 * curves[k, 1] / max(curves[k, 2], 1e-30), 0.0), 1.0)
         curves[k, 3], curves[k, 4] = across, curves[k, 0] + across * (curves[k, 1] + across * curves[k, 2])
+    if len(curves) == 1:  # a plane: the loop below, in a form that vectorises
+        constant, slope, bend, lowest = curves[0, 0], curves[0, 1], curves[0, 2], curves[0, 3]
+        for p in range(len(out)):
+            across = min(max(lowest, part[START, p]), part[END, p])
+            out[p] = constant + across * (slope + across * bend)
+        return
     pivot, reached, running = 0, 0, math.inf
     for p in range(len(out)):
         a, b = strip[START, p], strip[END, p]
@@ -150,7 +156,7 @@ def sliding_least(curves: Floats, strip: Strips, part: Floats, out: Floats) -> N
                 for k in range(b - 1, a, -1):
                     backward = min(backward, curves[k, 4])
                     curves[k, 5] = backward
-                pivot, reached, running = np.int64(b), np.int64(b), math.inf
+                pivot, reached, running = b, b, math.inf
             while reached < b:
                 running = min(running, curves[reached, 4])
                 reached += 1
@@ -193,8 +199,9 @@ def gc2(
     for k in range(strips):
         x, y = top[k + 1, 0] - top[k, 0], top[k + 1, 1] - top[k, 1]
         length = max(math.sqrt(x * x + y * y), 1e-12)
-        u = -(top[k, 0] * x + top[k, 1] * y) / length
-        t = sides[k] * (top[k, 1] * x - top[k, 0] * y) / length
+        scale = 1 / length
+        u = -(top[k, 0] * x + top[k, 1] * y) * scale
+        t = sides[k] * (top[k, 1] * x - top[k, 0] * y) * scale
         sums[k, 0], sums[k, 1], sums[k, 2], sums[k, 3] = u, t, length, run
         sums[k, 4], sums[k, 5], sums[k, 6] = weights, across, along
         if sides[k] == 0:  # a gap or an overlap counts for its extent along strike, and has no weight
@@ -203,6 +210,13 @@ def gc2(
             weight = gc2_weight(-u, length - u, t)
             weights, across, along = weights + weight, across + weight * t, along + weight * (u + run)
             run += length
+    if strips == 1:  # a plane: the loop below, in a form that vectorises
+        u, t, length = sums[0, 0], sums[0, 1] if abs(sums[0, 1]) > NOISE else 0.0, sums[0, 2]
+        for p in range(len(rx)):
+            rx[p] = t
+        for p in range(len(rx)):
+            ry0[p] = max(max(part[START, p] * length - u, u - part[END, p] * length), 0.0)
+        return
     for p in range(len(rx)):
         a, b = strip[START, p], strip[END, p]
         start, end = part[START, p] * sums[a, 2], part[END, p] * sums[b, 2]
@@ -303,9 +317,16 @@ def distances(
             if wanted[RX]:
                 gc2(points, sides, strip, part, work, out[RX, row:stop], out[RY0, row:stop])
             if wanted[ZTOR]:
+                ztor, level = out[ZTOR, row:stop], True
                 for k in range(lines - 1):
                     work[k, 0], work[k, 1], work[k, 2] = points[k, 2], points[k + 1, 2] - points[k, 2], 0.0
-                sliding_least(work, strip, part, out[ZTOR, row:stop])
+                    level &= work[k, 1] == 0
+                if level:
+                    depth = points[0, 2]
+                    for p in range(positions):
+                        ztor[p] = depth
+                else:
+                    sliding_least(work, strip, part, ztor)
             if wanted[HYPO_DEPTH]:
                 points_at(space, shares, window[1], points)
                 for p in range(positions):

@@ -14,7 +14,7 @@ from logictree_models.geometry import sphere, values
 from logictree_models.geometry.mesh import Mesh
 
 LEAST_ANGLE = 20.0  # degrees from strike, under which a dip direction does not pick a side
-LONGEST_STRIP = 50.0  # km over which a great circle is straight on a site's map
+LONGEST_STRIP = 100.0  # km over which a great circle is straight on a site's map
 SHORTEST_STRIP = 0.5
 SKEW = 0.15  # km by which neighbouring down-dip lines may be staggered, on a bent fault
 

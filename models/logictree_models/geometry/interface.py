@@ -15,8 +15,9 @@ from logictree_models.geometry.mesh import Mesh
 Edges = tuple[tuple[tuple[float, float, float], ...], ...]
 
 COARSE, FINE = 10.0, 2.0  # km between down-dip lines: for sizes and maps, and for ruptures
-TAPER = 0.05  # the most that a layer's two edges differ in length before it is cut down dip
+TAPER = 0.08  # the most that a layer narrows along strike from top to bottom before it is cut down dip
 SMOOTHING = 25.0  # km; the width jumps at each bend of an edge, and a rupture's outline must not
+FOLDED = 0.005  # the part of the area that may lie over the rest, and so count twice
 ONE_LINE = 0.05  # km within which two edges are one above the other
 
 
@@ -111,6 +112,15 @@ def _ruled(edges: Edges, spacing: float) -> tuple[Floats, Floats, Floats]:
     return np.stack(points, axis=1), np.stack(depths, axis=1), lengths
 
 
+def _cut(points: Floats, depths: Floats, counts: Floats) -> tuple[Floats, Floats]:
+    """Cut each layer into equal parts down dip."""
+    levels = sphere.subdivide(counts)
+    above = np.minimum(levels.astype(np.int64), len(counts) - 1)
+    part = levels - above
+    points = sphere.unit(points[:, above] * (1 - part[:, None]) + points[:, above + 1] * part[:, None])
+    return points, depths[:, above] * (1 - part) + depths[:, above + 1] * part
+
+
 def _cells(points: Floats, depths: Floats) -> tuple[Floats, Floats, Floats]:
     """Each cell's area, dip and area on the map, which is positive if it dips to the right."""
     first = (points[1:, 1:] - points[:-1, :-1]) * sphere.RADIUS
@@ -136,15 +146,14 @@ def _at_lines(strips: Floats, lengths: Floats, reach: float) -> Floats:
 
 @lru_cache(maxsize=256)
 def _mesh(edges: Edges, spacing: float) -> Mesh:
-    points, depths, lengths = _ruled(edges, spacing)
+    points, depths, _ = _ruled(edges, spacing)
     strip_lengths = sphere.arc(points[:-1], points[1:]).mean(axis=1)
     # Ruptures are placed by shares of area, which are linear down dip only in a layer that hardly tapers.
-    taper = 2 * np.abs(np.diff(lengths)) / (lengths[:-1] + lengths[1:])
-    levels = sphere.subdivide(np.minimum(taper / TAPER, 12))
-    above = np.minimum(levels.astype(np.int64), len(lengths) - 2)
-    part = levels - above
-    points = sphere.unit(points[:, above] * (1 - part[:, None]) + points[:, above + 1] * part[:, None])
-    depths = depths[:, above] * (1 - part) + depths[:, above + 1] * part
+    halves = _cells(*_cut(points, depths, np.full(len(edges) - 1, 2)))[0] / strip_lengths[:, None]
+    halves = np.maximum(_at_lines(halves, strip_lengths, SMOOTHING), 1e-9)
+    upper, lower = halves[:, ::2], halves[:, 1::2]
+    taper = (4 * np.abs(upper - lower) / (upper + lower)).max(axis=0)
+    points, depths = _cut(points, depths, np.minimum(taper / TAPER, 8))
     areas, dips, flat = _cells(points, depths)
     widths = np.maximum(areas / strip_lengths[:, None], 1e-9)
     down = np.cumsum(np.maximum(_at_lines(widths, strip_lengths, SMOOTHING), 1e-9), axis=1)
@@ -184,7 +193,8 @@ def _checked(edges: Edges) -> Edges:
                 ("edges", index),
             )
     _check_map(points, edges[0][0][0])
-    offsets = _cells(points, depths)[2].sum(axis=0) / lengths[1:]
+    areas, _, flat = _cells(points, depths)
+    offsets = flat.sum(axis=0) / lengths[1:]
     leaning = [(index, offset) for index, offset in enumerate(offsets, start=1) if abs(offset) > ONE_LINE]
     for (_, before), (index, offset) in pairwise(leaning):
         if before * offset < 0:
@@ -193,6 +203,14 @@ def _checked(edges: Edges) -> Edges:
                 "put each edge further down dip than the one before it",
                 ("edges", index),
             )
+    folded = np.maximum(-flat * np.sign(flat.sum()), 0).sum(axis=0)
+    if folded.sum() > FOLDED * areas.sum():
+        index = int(folded.argmax()) + 1
+        raise ModelError(
+            f"the surface folds between edges {index} and {index + 1}, whose bends do not face each other",
+            "make the edges cover the same stretch, or split the interface into segments at the bend",
+            ("edges", index),
+        )
     return edges
 
 

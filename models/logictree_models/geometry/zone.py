@@ -104,25 +104,32 @@ class Zone(values.Value):
     @cached_property
     def outline(self) -> Floats:
         ring = self._shape.ring
-        return sphere.lon_lat(ring[: max(len(ring) - 1, 1)], (self.polygon or self.points or ())[0][0])
+        corners = ring[:-1] if len(ring) > 2 else ring  # the hull of points in a row is not closed
+        return sphere.lon_lat(corners, (self.polygon or self.points or ())[0][0])
 
     @cached_property
     def cap(self) -> tuple[Floats, float]:
         """The centre and radius of a circle that holds the zone."""
-        centre = self._shape.frame.centre
-        return centre, float(sphere.arc(self._shape.ring, centre).max())
+        centre = sphere.Frame.about(self._nodes).centre
+        return centre, float(sphere.arc(self._nodes, centre).max())
+
+    @property
+    def _nodes(self) -> Floats:
+        return self._grid[0] if self.polygon is None else self._shape.ring
 
     def distance(self, lon: ArrayLike, lat: ArrayLike) -> Any:
         """The least distance to a point of the zone at its shallowest depth: a float, or an array."""
         depth = min(depth for depth, probability in self.depths if probability > 0)
-        nodes = self._grid[0] if self.polygon is None else self._shape.ring
+        nodes = self._nodes
 
         def distance(sites: sphere.Frame) -> Floats:
             if self.polygon is None:
                 return np.hypot(sphere.arc(nodes, sites.centre).min(axis=1), depth)
             x, y = sites.equidistant(nodes)
             ring = np.stack([x, y, np.full_like(x, depth)], axis=-1)
-            inside = shapely.contains_xy(self._shape.flat, *self._shape.frame.equal_area(sites.centre[:, 0]))
+            inside = shapely.contains_xy(
+                self._shape.copy(), *self._shape.frame.equal_area(sites.centre[:, 0])
+            )
             return np.where(inside, depth, to_segment(ring[:, :-1], ring[:, 1:]).min(axis=1))
 
         return for_sites(distance, lon, lat, len(nodes))
@@ -143,6 +150,10 @@ class _Shape(NamedTuple):
     frame: sphere.Frame
     flat: shapely.Geometry  # on the frame's equal-area map
     ring: Floats
+
+    def copy(self) -> shapely.Geometry:
+        """Tests of containment prepare a geometry in place, and threads cannot share one that is prepared."""
+        return shapely.from_wkb(self.flat.wkb)
 
 
 def _check_probabilities(probabilities: list[float], name: str) -> None:
@@ -190,9 +201,9 @@ def _shape(polygon: Polygon) -> _Shape:
 
 @lru_cache(maxsize=32)
 def _cells(polygon: Polygon, step: float) -> tuple[Floats, Floats]:
-    """Squares of an equal-area map. One that the boundary cuts counts for its part inside, at its centroid."""
+    """Squares of an equal-area map. One that the boundary cuts counts as its part inside, at its centroid."""
     shape = _shape(polygon)
-    flat = shapely.from_wkb(shape.flat.wkb)  # a copy: threads cannot share a prepared geometry
+    flat = shape.copy()
     boundary = flat.boundary
     shapely.prepare([flat, boundary])
     bounds = np.reshape(flat.bounds, (2, 2)) / step
