@@ -14,3 +14,5 @@ MAX_ENUMERATED_PATHS = 10_000_000
 MAX_LEVELS = 1_000
 MAX_MAGNITUDES = 5_000
 MAX_SITES = 100_000
+MAX_DRAWS = 2**28  # samples x the sources, regions and shared nodes that have a choice
+MAX_DEAGGREGATION_BINS = 50_000_000  # over all sites, IMTs and levels

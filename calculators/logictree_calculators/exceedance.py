@@ -1,0 +1,93 @@
+"""The hazard curves of a leaf family."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from logictree_calculators.family import Block, Seismicity, by_median
+from logictree_calculators.motion import Scatter, Variant
+from logictree_calculators.ruptures import Batch
+from logictree_calculators.shortcuts import BUCKET_WIDTH, MERGE_FROM_LEVELS, may_merge
+from logictree_models.arrays import Floats, Ints
+
+
+def hazard_curves(seismicity: Seismicity, variants: Sequence[Variant], block: Block) -> dict[str, Floats]:
+    """Annual rates of exceedance by (site, period, recurrence, level), the variants' levels end to end."""
+    from logictree_calculators import kernels
+
+    periods, columns = len(block.periods), len(seismicity.magnitudes)
+    widths = [variant.width(block.ln_levels.shape[1]) for variant in variants]
+    curves = np.zeros((len(block.sites), periods, len(seismicity.rates), sum(widths)))
+    groups = []
+    for median, members in by_median(variants):
+        merging = [index for index in members if may_merge(variants[index])]
+        work = sum(widths[index] * len(variants[index].scatter.components) for index in merging)
+        groups.append((median, members, set(merging) if work >= MERGE_FROM_LEVELS else set()))
+    for site in range(len(block.sites)):
+        levels = [_ln_levels(variant, block, site) for variant in variants]
+        totals = [np.zeros((periods, columns, width)) for width in widths]
+        for batch in seismicity.batches(block.sites[site], variants, periods):
+            motions = block.motions(batch, seismicity.magnitudes, site)
+            for median, members, merging in groups:
+                plain = merged = (motions.ln_median(median), batch.probability[None], batch.offsets[None])
+                if merging:
+                    width = BUCKET_WIDTH * min(variants[index].least_sigma for index in merging)
+                    rows, offsets = merge(plain[0], batch, np.empty(0), width)
+                    merged = (rows[0], rows[1], offsets)
+                for index in members:
+                    scatter = variants[index].scatter
+                    sigmas, by_run = motions.sigmas(scatter, median.model)
+                    for component, sigma in zip(scatter.components, sigmas, strict=True):
+                        kernels.add_exceedance(
+                            *(merged if index in merging else plain),
+                            sigma,
+                            by_run,
+                            *epsilon_range(scatter),
+                            component.probability,
+                            levels[index],
+                            batch.columns,
+                            totals[index],
+                        )
+        by_magnitude = np.concatenate(totals, axis=2)
+        for period in range(periods):
+            kernels.add_product(seismicity.rates, by_magnitude[period], curves[site, period])
+    return {"rates": curves}
+
+
+def seconds_a_period(seismicity: Seismicity, variants: Sequence[Variant], levels: int) -> float:
+    """A rough cost at one site, for sizing tasks."""
+    rows = seismicity.ruptures.count(seismicity.magnitudes)
+    merged = min(rows, 40 * len(seismicity.magnitudes))
+    medians = 30e-9 * rows * len(by_median(variants))
+    return (
+        2e-4
+        + medians
+        + 0.6e-9
+        * sum(
+            (merged if may_merge(variant) else rows) * variant.width(levels) * len(variant.scatter.components)
+            for variant in variants
+        )
+    )
+
+
+def merge(ln_median: Floats, batch: Batch, distance: Floats, width: float) -> tuple[Floats, Ints]:
+    """Fewer rows with the same exceedance: (ln median, probability, distance) by period, and the runs."""
+    from logictree_calculators import kernels
+
+    rows = np.empty((3, *ln_median.shape))
+    offsets = np.empty((len(ln_median), len(batch.offsets)), np.int64)
+    kernels.merge_rows(ln_median, batch.probability, distance, batch.offsets, width, rows, offsets)
+    return rows, offsets
+
+
+def epsilon_range(scatter: Scatter) -> tuple[float, float]:
+    from logictree_calculators import kernels
+
+    return max(scatter.lower, kernels.CERTAIN), min(scatter.upper, kernels.NEVER)
+
+
+def _ln_levels(variant: Variant, block: Block, site: int) -> Floats:
+    if grid := variant.grid:
+        return np.tile(grid.start + grid.step * np.arange(grid.count), (len(block.periods), 1))
+    shifted = block.ln_levels[:, None, :] - block.shifts(variant, site)[:, :, None]
+    return np.ascontiguousarray(shifted.reshape(len(block.periods), -1))

@@ -1,0 +1,69 @@
+"""The inputs of a leaf family: leaves that share their ruptures and their ground-motion model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from logictree_calculators.evaluate import GroundMotions
+from logictree_calculators.motion import Median, Site, Variant
+from logictree_calculators.ruptures import Batch, FloatingRuptures, ZoneRuptures
+from logictree_calculators.shortcuts import may_collapse
+from logictree_models.arrays import Floats
+
+Ruptures = FloatingRuptures | ZoneRuptures
+
+BATCH_VALUES = 131_072  # rows x periods: large enough to hide Python, small enough for the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Seismicity:
+    """One geometry, and each recurrence that stands on it as a row of rates by magnitude."""
+
+    ruptures: Ruptures
+    magnitudes: Floats
+    rates: Floats  # (recurrence, magnitude)
+    max_distance: float
+
+    def batches(
+        self, site: Site, variants: Sequence[Variant], periods: int, breaks: tuple[float, ...] = ()
+    ) -> Iterator[Batch]:
+        needs = frozenset().union(*(variant.needs for variant in variants))
+        rows = max(BATCH_VALUES // max(periods, 2), 4096)
+        return self.ruptures.batches(
+            self.magnitudes,
+            site.lon,
+            site.lat,
+            self.max_distance,
+            needs,
+            may_collapse(variants),
+            breaks,
+            rows,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Some of a run's sites and periods, with their places among all of them."""
+
+    sites: tuple[Site, ...]
+    first_site: int
+    periods: tuple[float, ...]
+    imts: tuple[int, ...]
+    ln_levels: Floats  # (period, level)
+
+    def motions(self, batch: Batch, magnitudes: Floats, site: int) -> GroundMotions:
+        return GroundMotions(
+            batch, magnitudes, self.sites[site], self.first_site + site, self.periods, self.imts
+        )
+
+    def shifts(self, variant: Variant, site: int) -> Floats:
+        """By (period, shift)."""
+        at_site = variant.shifts[:, min(self.first_site + site, variant.shifts.shape[1] - 1)]
+        return at_site[:, list(self.imts)].T
+
+
+def by_median(variants: Sequence[Variant]) -> list[tuple[Median, list[int]]]:
+    """The variants that share each median, with each model's medians side by side."""
+    groups: dict[object, dict[Median, list[int]]] = {}
+    for index, variant in enumerate(variants):
+        groups.setdefault(variant.median.model, {}).setdefault(variant.median, []).append(index)
+    return [group for medians in groups.values() for group in medians.items()]

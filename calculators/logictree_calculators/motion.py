@@ -1,0 +1,120 @@
+"""A ground-motion branch with all its values resolved, split by what each part depends on."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from logictree_calculators.formula import Formula
+from logictree_models.arrays import Floats
+from logictree_models.gmm import GroundMotionModel
+
+RUPTURE_VARIABLES = frozenset(
+    ["mag", "rrup", "rjb", "rx", "rhyp", "ztor", "hypo_depth", "dip", "rake", "fhw"]
+)
+
+
+@dataclass(frozen=True)
+class Site:
+    lon: float
+    lat: float
+    vs30: float
+    vs30_measured: bool = False
+    z1pt0: float | None = None
+    z2pt5: float | None = None
+    backarc: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Varying:
+    """A formula that depends on the rupture, or on the model's sigma."""
+
+    formula: Formula
+    parameters: tuple[tuple[str, Quantity], ...]
+
+
+Quantity = Floats | Varying  # an array is by (site, period), with one row if the sites are alike
+
+
+def variables(quantity: Quantity | None) -> frozenset[str]:
+    """What a quantity reads of the rupture. None stands for the model's sigma."""
+    if quantity is None:
+        return frozenset(["sigma"])
+    if isinstance(quantity, np.ndarray):
+        return frozenset()
+    own = quantity.formula.names - {name for name, _ in quantity.parameters}
+    return own.union(*(variables(value) for _, value in quantity.parameters))
+
+
+@dataclass(frozen=True, eq=False)
+class Median:
+    """A model, and those of its adjustments that depend on the rupture."""
+
+    model: GroundMotionModel
+    factors: tuple[Varying, ...] = ()
+    ln_shifts: tuple[Varying, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """Part of a mixture: `scale` times sigma, or its own `value`."""
+
+    probability: float = 1.0
+    scale: float = 1.0
+    value: Quantity | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    """The distribution about the median, cut at the epsilons `lower` and `upper`."""
+
+    sigma: Quantity | None = None
+    components: tuple[Component, ...] = (Component(),)
+    lower: float = -math.inf
+    upper: float = math.inf
+
+    @property
+    def variables(self) -> frozenset[str]:
+        values = [self.sigma if part.value is None else part.value for part in self.components]
+        return frozenset().union(*map(variables, values))
+
+    @property
+    def truncated(self) -> bool:
+        return math.isfinite(self.lower) or math.isfinite(self.upper)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Evenly spaced ln levels."""
+
+    start: float
+    step: float
+    count: int
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """Branches that differ only by a shift of the ln median that ignores the rupture.
+
+    Each shift reads the same curve at other levels. With a `grid` the curve is computed there, to be
+    interpolated; without, at every shifted level.
+    """
+
+    median: Median
+    scatter: Scatter
+    shifts: Floats  # (shift, site, period), with one site if they are alike
+    least_sigma: float = 0.0  # over every rupture; 0 turns the shortcuts off
+    grid: Grid | None = None
+
+    @property
+    def needs(self) -> frozenset[str]:
+        """The rupture's fields that it reads."""
+        formulas = (*self.median.factors, *self.median.ln_shifts)
+        read = self.scatter.variables.union(*map(variables, formulas))
+        return self.median.model.requires | (read & RUPTURE_VARIABLES)
+
+    def width(self, levels: int) -> int:
+        """How many levels its curve is computed at."""
+        return self.grid.count if self.grid else len(self.shifts) * levels

@@ -1,0 +1,5 @@
+"""`python -m logictree`."""
+
+from logictree.cli import main
+
+main()

@@ -1,0 +1,104 @@
+"""Leaf hazard in factored form.
+
+Tasks give a curve for each recurrence and ground-motion variant. A source leaf mixes recurrences, and a
+ground-motion leaf reads its variant's curve at shifted levels.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from logictree_calculators.shortcuts import STENCIL
+from logictree_models.arrays import Floats, Ints
+
+FLOOR = 1e-300  # stands for a rate of 0 in logs
+NEGLIGIBLE = 1e-250
+
+
+@dataclass(frozen=True, eq=False)
+class Mixing:
+    """Source leaf i is the sum of activities x recurrences over the parts starts[i] to starts[i + 1]."""
+
+    starts: Ints
+    recurrences: Ints
+    activities: Floats
+    count: int  # of recurrences
+
+    @property
+    def leaves(self) -> Ints:
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+    def by_recurrence(self, leaf_weights: Floats) -> Floats:
+        return np.bincount(self.recurrences, leaf_weights[self.leaves] * self.activities, self.count)
+
+    def by_leaf(self, recurrence_rates: Floats) -> Floats:
+        return np.bincount(
+            self.leaves, recurrence_rates[self.recurrences] * self.activities, len(self.starts) - 1
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """Where each ground-motion leaf finds its curve: from column `first`, either level by level (`step` 0)
+    or on a grid of ln levels that starts, for that leaf, at `origin`.
+    """
+
+    first: Ints
+    step: Floats
+    origin: Floats  # (leaf, site, IMT), with one site if they are alike
+    width: int
+
+    def stencils(self, site: int, imt: int, ln_levels: Floats) -> tuple[Ints, Floats]:
+        """By (leaf, level): the first of six columns, and their Lagrange weights."""
+        gridded = self.step > 0
+        columns = self.first[:, None] + np.arange(len(ln_levels))
+        weights = np.zeros((*columns.shape, STENCIL))
+        weights[..., 0] = 1.0
+        if gridded.any():
+            origin = self.origin[gridded, min(site, self.origin.shape[1] - 1), imt]
+            place = (ln_levels - origin[:, None]) / self.step[gridded, None]
+            start = np.floor(place).astype(np.int64) - (STENCIL // 2 - 1)
+            columns[gridded] = self.first[gridded, None] + start
+            weights[gridded] = _lagrange(place - start)
+        return columns, weights
+
+
+def _lagrange(place: Floats) -> Floats:
+    gaps = [place - point for point in range(STENCIL)]
+    weights = np.ones((STENCIL, *place.shape))
+    for point in range(STENCIL):
+        for other in set(range(STENCIL)) - {point}:
+            weights[point] *= gaps[other]
+        weights[point] /= np.prod([point - other for other in range(STENCIL) if other != point])
+    return np.moveaxis(weights, 0, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """One source's hazard in one region; `source` and `region` are their tables in the path space."""
+
+    source: int
+    region: int
+    mixing: Mixing
+    reading: Reading
+
+
+Piece = tuple[int, int, Floats]  # a task's curves at one site and IMT, after their first row and column
+
+
+def leaf_table(term: Term, pieces: list[Piece], columns: Ints, stencils: Floats) -> Floats:
+    """Rates by (recurrence, ground-motion leaf, level)."""
+    from logictree.aggregate import kernels
+
+    curves = np.zeros((term.mixing.count, term.reading.width + STENCIL))
+    for row, column, rates in pieces:
+        curves[row : row + len(rates), column : column + rates.shape[1]] = rates
+    if not term.reading.step.any():
+        return np.ascontiguousarray(curves[:, columns])
+    table = np.empty((len(curves), *columns.shape))
+    ln_curves = np.log(np.maximum(curves, FLOOR))
+    kernels.read_curves(ln_curves, np.ascontiguousarray(columns), np.ascontiguousarray(stencils), table)
+    np.exp(table, out=table)
+    if ln_curves[:, : term.reading.width].min() < np.log(NEGLIGIBLE):
+        table[table < NEGLIGIBLE] = 0.0
+    return table

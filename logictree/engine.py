@@ -1,0 +1,172 @@
+"""Takes a study through its stages: plan, leaves, statistics, deaggregation, files and report."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from logictree.aggregate.means import FormBuilder, tree_branches
+from logictree.aggregate.statistics import Aggregator
+from logictree.read.problems import InputError, Position, Problem
+from logictree.read.requests import deaggregation_request, fractile_method
+from logictree.read.study import Study
+from logictree.results.folder import FORMAT, check_destination
+from logictree.results.layout import FORMAT_VERSION, deaggregation_variables, hazard_variables
+from logictree.results.results import Results
+from logictree.schedule.cache import Cache
+from logictree.schedule.cluster import Where, connect
+from logictree.schedule.deaggregation import DEAGGREGATION, compute_deaggregation
+from logictree.schedule.failure import TaskRefused
+from logictree.schedule.hazard import LEAVES, compute_hazard
+from logictree.schedule.plan import Plan
+from logictree.schedule.stream import Progress, Stream
+from logictree.schedule.versions import code_fingerprint, package_versions
+from logictree.tree.nodes import Scalar, walk
+from logictree_calculators.compiled import on_compile
+
+COMPILING = "Compiling the numerical code for this machine. Only the first run does this."
+
+
+def run_study(
+    study: Study,
+    out: Path | None,
+    where: Where,
+    cache: Cache | None,
+    report: bool,
+    say: Callable[[str], None],
+    progress: Progress,
+) -> Results:
+    if study.settings is None:
+        raise InputError(
+            Problem(
+                Position(study.path),
+                "",
+                "this is a tree, not a run file",
+                "run a file that has ssc, gmc, sites, imts and levels",
+            )
+        )
+    folder = out.resolve() if out else None
+    if folder:
+        check_destination(folder)
+    started, timings = datetime.now(UTC), dict[str, float]()
+    with _timed(timings, "plan"):
+        plan = Plan(study.tree, study.settings)
+        branches = tree_branches(study.tree.space)
+        aggregator = _aggregator(plan, branches)
+        request = deaggregation_request(study.tree, study.settings, report)
+    try:
+        with _timed(timings, "total"), on_compile(lambda: say(COMPILING)), connect(where, say) as executor:
+            stream = Stream(executor, cache, progress)
+            with _timed(timings, "hazard"):
+                variables = hazard_variables(
+                    plan, aggregator, branches, compute_hazard(plan, aggregator, stream)
+                )
+            if request:
+                with _timed(timings, "deaggregation"):
+                    found = compute_deaggregation(
+                        plan, aggregator, request, variables["mean_rate"].values, stream
+                    )
+                    variables |= deaggregation_variables(plan, request, found)
+            cluster = executor.describe()
+    except TaskRefused as refused:
+        raise _located(study, refused) from None
+    if cache:
+        cache.trim()
+        if cache.trouble:
+            say(cache.trouble)
+    timings["total"] = round(timings["total"] + timings["plan"], 3)
+    info = _info(study, plan, aggregator, stream) | {
+        "cluster": cluster,
+        "started": started.isoformat(timespec="seconds"),
+        "timings": timings,
+    }
+    results = Results(variables, info, study=study)
+    if folder:
+        results.write(folder, study.files)
+        if report:
+            from logictree.report import write_report
+
+            progress("report", 0, 1)
+            write_report(results)
+            progress("report", 1, 1)
+    return results
+
+
+def _aggregator(plan: Plan, branches: list[tuple[int, int]]) -> Aggregator:
+    tree, run = plan.tree, plan.settings.run
+    varies = any(isinstance(branch.weight, dict) for node in tree.nodes for branch in node.branches)
+    weights = [tree.weights(period) for period in (run.imts if varies else run.imts[:1])]
+    return Aggregator(
+        tree.space,
+        plan.terms,
+        [imt if varies else 0 for imt in range(len(run.imts))],
+        list(weights),
+        [FormBuilder(tree.space, plan.terms, each).build(branches) for each in weights],
+        plan.ln_levels,
+        np.array(run.fractiles, float),
+        *fractile_method(tree, plan.settings),
+        run.aggregation.seed,
+        run.aggregation.fractile_rule == "interpolated",
+    )
+
+
+def _info(study: Study, plan: Plan, aggregator: Aggregator, stream: Stream) -> dict[str, Any]:
+    run, tree = plan.settings.run, study.tree
+    sampled = {"samples": aggregator.count, "seed": aggregator.seed} if aggregator.method == "sample" else {}
+    steps = ("rupture_step", "area_step", "max_distance")
+    by_region = {
+        key: {unit.name: run.integration.in_region(key, unit.name) for unit in tree.regions} for key in steps
+    }
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "title": study.title,
+        "run_file": study.files.copied_name(study.path),
+        "inputs": study.files.hashes(),
+        "pins": {node.name: node.branches[index].id for node, index in tree.pins.items()},
+        "extra_pins": study.extra_pins,
+        "paths": study.paths,
+        "leaves": study.leaves,
+        "method": aggregator.method,
+        **sampled,
+        "fractile_rule": run.aggregation.fractile_rule,
+        "exposure_time": run.exposure_time,
+        "integration": run.integration.model_dump() | by_region,
+        "tasks": {"computed": stream.computed[LEAVES], "cached": stream.cached[LEAVES]},
+        "deaggregation_tasks": {
+            "computed": stream.computed[DEAGGREGATION],
+            "cached": stream.cached[DEAGGREGATION],
+        },
+        "warnings": list(map(str, study.warnings)),
+        "illustrative": list(dict.fromkeys(name for name, _ in study.illustrative)),
+        "versions": package_versions(),
+        "code_fingerprint": code_fingerprint(),
+    }
+
+
+def _located(study: Study, refused: TaskRefused) -> InputError:
+    """A formula or a model can fail on some rupture only. The error names it by its text."""
+    error = refused.error
+    text = str(error.field[-1]).lower() if error.field else None
+    scalars = (
+        part for unit in study.tree.units for part in walk(unit.expression) if isinstance(part, Scalar)
+    )
+    positions = (
+        part.position
+        for part in scalars
+        if isinstance(part.value, str) and part.value.strip().lower() == text
+    )
+    return InputError(
+        Problem(next(positions, Position(study.path)), refused.task.description, error.message, error.fix)
+    )
+
+
+@contextmanager
+def _timed(timings: dict[str, float], stage: str) -> Iterator[None]:
+    start = time.perf_counter()
+    yield
+    timings[stage] = round(time.perf_counter() - start, 3)

@@ -1,0 +1,60 @@
+"""Field types that the run, source and ground-motion schemas share."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool
+
+from logictree.read.faults import describe
+from logictree.read.periods import parse_imt
+from logictree.read.values import spelling
+from logictree.read.weights import read_fraction
+from logictree.tree.nodes import BROKEN
+from logictree_models.errors import ModelError
+
+
+class Schema(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+def as_text(value: Any) -> str:
+    """Any scalar as it was typed, so that `010` and `1.10` can be names."""
+    if value is None or value is BROKEN or isinstance(value, dict | list):
+        raise ModelError(f"expected a name, not {describe(value)}", "give one")
+    return spelling(value)
+
+
+def lower_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _flag(value: Any) -> Any:
+    return {"yes": True, "no": False}.get(value.lower(), value) if isinstance(value, str) else value
+
+
+def _latitude(latitude: float) -> float:
+    if abs(latitude) > 90:
+        raise ModelError(
+            f"the latitude {latitude:g} is beyond a pole", "are lon and lat swapped? lon comes first"
+        )
+    return latitude
+
+
+Real = Annotated[float, Field(strict=True)]
+Positive = Annotated[Real, Field(gt=0)]
+NotNegative = Annotated[Real, Field(ge=0)]
+Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
+Flag = Annotated[StrictBool, BeforeValidator(_flag)]
+Name = Annotated[str, BeforeValidator(as_text, json_schema_input_type=str | float)]
+Share = Annotated[float, Field(ge=0), BeforeValidator(read_fraction, json_schema_input_type=str | float)]
+Imt = Annotated[
+    float, BeforeValidator(lambda value: parse_imt(as_text(value)), json_schema_input_type=str | float)
+]
+Longitude = Annotated[Real, Field(ge=-360, le=360)]
+Latitude = Annotated[Real, AfterValidator(_latitude)]
+Rake = Annotated[
+    Real, Field(ge=-180, le=360), AfterValidator(lambda rake: rake - 360 if rake > 180 else rake)
+]

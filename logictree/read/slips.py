@@ -1,0 +1,144 @@
+"""Warns of input that is valid but probably a slip."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from logictree.read.problems import Problem
+from logictree.read.review import SourceFacts
+from logictree.read.settings import Settings
+from logictree.tree.nodes import Expression, locate
+from logictree.tree.tree import Tree, Unit
+from logictree_calculators.ruptures import FloatingRuptures
+
+OVERSIZE = 10.0  # times the fault's area: about a magnitude unit more than it can hold
+MAGNITUDE_SLACK = 0.05
+
+
+def likely_slips(
+    sources: list[SourceFacts], tree: Tree, settings: Settings | None, run_file: Expression
+) -> list[Problem]:
+    facts = [each for each in sources if each.recurrences]
+    found = [*_twins(facts), *(slip for each in facts for slip in _oversized(each))]
+    if settings:
+        found += _out_of_range(run_file, settings, facts)
+        found += [slip for region in tree.regions for slip in _model_ranges(region, settings, facts)]
+    return found
+
+
+def _warning(facts: SourceFacts, keys: tuple[str, ...], message: str, fix: str) -> Problem:
+    unit = facts.unit
+    assignment = next(assignment for assignment, leaf in unit.leaves if leaf)
+    return Problem(locate(unit.expression, assignment, keys, "")[0], unit.name, message, fix)
+
+
+def _twins(facts: list[SourceFacts]) -> Iterator[Problem]:
+    """Sources that share a node may be alternatives for one another, unless they are active alike."""
+    seen: dict[object, SourceFacts] = {}
+    for each in facts:
+        leaves = frozenset(
+            (leaf.region, *((id(part.recurrence), part.activity) for part in leaf.parts))
+            for _, leaf in each.unit.leaves
+            if leaf
+        )
+        first = seen.setdefault(leaves, each)
+        if first is not each and _coexist(first.unit, each.unit):
+            yield _warning(
+                each, (), f"this source is the same as {first.unit.name}", "remove one, or it counts twice"
+            )
+
+
+def _coexist(first: Unit, second: Unit) -> bool:
+    common = {node for leaf in first.leaves for node in leaf[0]} & {
+        node for leaf in second.leaves for node in leaf[0]
+    }
+    ways = [
+        {frozenset(p for p in a.items() if p[0] in common) for a, leaf in unit.leaves if leaf}
+        for unit in (first, second)
+    ]
+    return bool(ways[0] & ways[1])
+
+
+def _oversized(facts: SourceFacts) -> Iterator[Problem]:
+    largest: dict[int, tuple[FloatingRuptures, float]] = {}
+    for recurrence in facts.recurrences:
+        if isinstance(ruptures := recurrence.ruptures, FloatingRuptures) and ruptures.size:
+            # A WAACY tail stands for ruptures that run on beyond the fault, so its mchar is what must fit.
+            magnitude = recurrence.mfd.characteristic_magnitude
+            largest[id(ruptures)] = ruptures, max(magnitude, largest.get(id(ruptures), (None, 0.0))[1])
+    for ruptures, magnitude in largest.values():
+        assert ruptures.size
+        length, width = ruptures.size.scaling.dimensions(
+            np.array([magnitude]), ruptures.rake, ruptures.size.aspect_ratio
+        )
+        area = ruptures.surface.area
+        if length[0] * width[0] > OVERSIZE * area and length[0] > 2 * ruptures.surface.length:
+            message = f"M {magnitude:.2f} needs about {length[0] * width[0]:,.0f} km2, and the fault has {area:,.0f}"
+            yield _warning(facts, ("mfd",), message, "check the magnitude, the trace and the depths")
+            return
+
+
+def _out_of_range(run_file: Expression, settings: Settings, facts: list[SourceFacts]) -> list[Problem]:
+    found = []
+    lon, lat = np.array([(site.lon, site.lat) for site in settings.sites.values()]).T
+    swappable = abs(lon) <= 90
+    reach = [
+        max(settings.run.integration.in_region("max_distance", region) for region in each.regions)
+        for each in facts
+    ]
+    for each, limit in zip(facts, reach, strict=True):
+        if each.distances.min() > limit:
+            message = f"it lies {each.distances.min():,.0f} km from the nearest site, beyond max_distance ({limit:g} km), and adds nothing"
+            swapped = swappable.any() and each.distance(lat[swappable], lon[swappable]).min() <= limit
+            fix = (
+                "are lon and lat swapped, here or in the sites? lon comes first"
+                if swapped
+                else "check its coordinates, or raise max_distance"
+            )
+            found.append(_warning(each, (), message, fix))
+    if facts and len(found) < len(facts):
+        reached = np.any([each.distances <= limit for each, limit in zip(facts, reach, strict=True)], axis=0)
+        if len(alone := np.flatnonzero(~reached)):
+            names = list(settings.sites)
+            listed = ", ".join(names[index] for index in alone[:5]) + (
+                f" and {len(alone) - 5} more" if len(alone) > 5 else ""
+            )
+            position = locate(run_file, {}, ("sites", int(alone[0])), "")[0]
+            fix = "check whether lon and lat are swapped, or have the wrong sign"
+            found.append(Problem(position, "sites", f"no source lies within max_distance of {listed}", fix))
+    return found
+
+
+def _model_ranges(region: Unit, settings: Settings, facts: list[SourceFacts]) -> Iterator[Problem]:
+    limit = settings.run.integration.in_region("max_distance", region.name)
+    inside = [each for each in facts if region.name in each.regions and each.distances.min() <= limit]
+    models = {
+        (leaf.median.model.name, repr(leaf.median.model.limits)): (a, leaf.median.model)
+        for a, leaf in region.leaves
+        if leaf
+    }
+    for assignment, model in models.values() if inside else ():
+        position, subject = locate(region.expression, assignment, ("model",), region.name)
+        spans = {
+            "mag": [(each.unit.name, *each.magnitudes[region.name]) for each in inside],
+            "rrup": [
+                (each.unit.name, near.max(), near.max())
+                for each in inside
+                for near in [each.distances[each.distances <= limit]]
+            ],
+            "vs30": [(name, site.vs30, site.vs30) for name, site in settings.sites.items()],
+        }
+        for key, label in (("mag", "magnitudes"), ("rrup", "distances (km)"), ("vs30", "Vs30 (m/s)")):
+            low, high = model.limits.get(key, (-np.inf, np.inf))
+            slack = MAGNITUDE_SLACK if key == "mag" else 0
+            beyond = [
+                (name, least if least < low - slack else most)
+                for name, least, most in spans[key]
+                if least < low - slack or most > high + slack
+            ]
+            if beyond:
+                listed = ", ".join(f"{name} ({value:.4g})" for name, value in beyond[:4]) + (
+                    f" and {len(beyond) - 4} more" if len(beyond) > 4 else ""
+                )
+                message = f"{model.name} holds for {label} from {low:g} to {high:g}, and is used beyond that for {listed}"
+                yield Problem(position, subject, message, "check that the extrapolation is meant")

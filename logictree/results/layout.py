@@ -1,0 +1,148 @@
+"""The arrays of results.nc. Their names and dimensions are a stored format: add to them, never change them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from logictree.aggregate.spectra import level_at
+from logictree.aggregate.statistics import Aggregator
+from logictree.read.periods import imt_name
+from logictree.read.requests import DeaggregationRequest, uhs_rates
+from logictree.schedule.deaggregation import Deaggregated
+from logictree.schedule.hazard import Hazard
+from logictree.schedule.plan import Plan
+from logictree_calculators.deaggregation import STEP_EPSILON
+
+FORMAT_VERSION = 1
+RATE = "1/yr"
+
+
+class Variable(NamedTuple):
+    dimensions: str  # separated by spaces
+    values: np.ndarray
+    units: str = ""
+
+
+Variables = dict[str, Variable]
+
+
+def _text(dimension: str, names: Sequence[str]) -> Variable:
+    return Variable(dimension, np.array([str(name) for name in names], object))
+
+
+def hazard_variables(
+    plan: Plan, aggregator: Aggregator, branches: Sequence[tuple[int, int]], hazard: Hazard
+) -> Variables:
+    """IMTs with fewer levels than the others are padded with NaN."""
+    settings, tree = plan.settings, plan.tree
+    levels = np.full(plan.ln_levels.shape, np.nan)
+    for imt, given in enumerate(settings.levels):
+        levels[imt, : len(given)] = given
+        for rates in (hazard.by_source, hazard.given, hazard.fractiles):
+            rates[:, imt, ..., len(given) :] = np.nan
+    mean = hazard.by_source.sum(axis=2)
+    weights = [
+        [aggregator.weights[each][node][branch] for node, branch in branches] for each in aggregator.weighting
+    ]
+    variables = {
+        "site": _text("site", list(settings.sites)),
+        "lon": Variable("site", np.array([site.lon for site in plan.sites]), "degrees_east"),
+        "lat": Variable("site", np.array([site.lat for site in plan.sites]), "degrees_north"),
+        "vs30": Variable("site", np.array([site.vs30 for site in plan.sites]), "m/s"),
+        "imt": _text("imt", list(map(imt_name, settings.periods))),
+        "period": Variable("imt", np.array(settings.periods), "s"),
+        "level": Variable("imt point", levels, "g"),
+        "fractile": Variable("fractile", aggregator.fractiles),
+        "source": _text("source", [source.name for source in tree.sources]),
+        "mean_rate": Variable("site imt point", mean, RATE),
+        "source_rate": Variable("site imt source point", hazard.by_source, RATE),
+        "branch_node": _text("branch", [tree.nodes[node].name for node, _ in branches]),
+        "branch_id": _text("branch", [tree.nodes[node].branches[branch].id for node, branch in branches]),
+        "branch_weight": Variable("imt branch", np.array(weights, float)),
+        "branch_reach": Variable(
+            "imt branch", np.array([aggregator.forms[each].reach for each in aggregator.weighting])
+        ),
+        "branch_rate": Variable("site imt branch point", hazard.given, RATE),
+    }
+    for name, rates in zip(
+        ("rate", "rate_low", "rate_high"), np.moveaxis(hazard.fractiles, 2, 0), strict=False
+    ):
+        variables[f"fractile_{name}"] = Variable("site imt fractile point", rates, RATE)
+    rates = np.array(uhs_rates(settings))
+    variables["uhs_rate"] = Variable("uhs_rate", rates, RATE)
+    for name, dimension, curves in (("mean", "", mean), ("fractile", "fractile", hazard.fractiles[:, :, 0])):
+        spectra = [
+            np.stack([level_at(levels[imt], curves[:, imt], rate) for rate in rates], -1)
+            for imt in range(len(levels))
+        ]
+        variables[f"uhs_{name}"] = Variable(f"site imt {dimension} uhs_rate", np.stack(spectra, 1), "g")
+    return variables
+
+
+def deaggregation_variables(plan: Plan, request: DeaggregationRequest, found: Deaggregated) -> Variables:
+    """A target is a level or a rate that was asked for. Where it is off the curve, its values are NaN."""
+    cell = "site deagg_imt target"
+    total = np.where(np.isnan(found.levels), np.nan, found.by_source.sum(axis=3))
+    divisor = np.where(total > 0, total, np.nan)
+    magnitude, distance, epsilon = np.moveaxis(found.sums, 3, 0) / divisor
+    variables = {
+        "deagg_imt": _text("deagg_imt", [imt_name(plan.settings.periods[imt]) for imt in request.imts]),
+        "target_level": Variable(
+            "target", np.array([*request.levels, *(np.nan for _ in request.rates)]), "g"
+        ),
+        "target_rate": Variable(
+            "target", np.array([*(np.nan for _ in request.levels), *request.rates]), RATE
+        ),
+        "deagg_level": Variable(cell, found.levels, "g"),
+        "deagg_rate": Variable(cell, total, RATE),
+        "deagg_magnitude": Variable(cell, magnitude),
+        "deagg_distance": Variable(cell, distance, "km"),
+        "deagg_epsilon": Variable(cell, np.where(abs(epsilon) < STEP_EPSILON, epsilon, np.nan)),
+        "deagg_share": Variable(f"{cell} m_bin r_bin eps_bin", found.rates / divisor[..., None, None, None]),
+        "deagg_source_share": Variable(f"{cell} source", found.by_source / divisor[..., None]),
+    }
+    for name, edges in (
+        ("m", request.bins.magnitude),
+        ("r", request.bins.distance),
+        ("eps", request.bins.epsilon),
+    ):
+        variables[f"{name}_low"] = Variable(f"{name}_bin", np.array([-np.inf, *edges]))
+        variables[f"{name}_high"] = Variable(f"{name}_bin", np.array([*edges, np.inf]))
+    return variables
+
+
+def write_netcdf(path: Path, variables: Variables, attributes: dict[str, Any]) -> None:
+    """Written without xarray, whose import would take a tenth of a short run."""
+    import h5netcdf
+    import h5py
+
+    # Through a Python file, so that a full disk is an OSError and any path works on Windows.
+    with path.open("w+b") as stream, h5netcdf.File(stream, "w") as file:
+        file.attrs.update(attributes)
+        file.dimensions = {
+            name: size
+            for each in variables.values()
+            for name, size in zip(each.dimensions.split(), each.values.shape, strict=True)
+        }
+        for name, (dimensions, values, units) in variables.items():
+            kind = h5py.string_dtype() if values.dtype == object else float
+            stored = file.create_variable(
+                name, tuple(dimensions.split()), kind, data=values if values.size else None
+            )
+            if units:
+                stored.attrs["units"] = units
+
+
+def read_netcdf(path: Path) -> Variables:
+    import h5netcdf
+
+    variables = {}
+    with path.open("rb") as stream, h5netcdf.File(stream, "r", decode_vlen_strings=True) as file:
+        for name, stored in file.variables.items():
+            values = np.asarray(stored[...], float if stored.dtype == float else object)
+            variables[name] = Variable(
+                " ".join(stored.dimensions), values, str(stored.attrs.get("units", ""))
+            )
+    return variables

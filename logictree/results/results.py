@@ -1,0 +1,128 @@
+"""The results of a run, in memory or in their folder."""
+
+import json
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from logictree.read.files import InputFiles
+from logictree.read.study import Study, load
+from logictree.results.folder import read_info, refusal, replacing
+from logictree.results.layout import FORMAT_VERSION, Variables, read_netcdf, write_netcdf
+from logictree.results.tables import TABLES, Arrays, Rows, table_names, write_csv
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+
+COORDINATES = (
+    "lon", "lat", "vs30", "period", "level", "branch_node", "branch_id", "target_level", "target_rate",
+    "m_low", "m_high", "r_low", "r_high", "eps_low", "eps_high",
+)  # fmt: skip
+
+
+class Results:
+    """`dataset`, `table`, `info` and `folder` are public."""
+
+    def __init__(
+        self,
+        variables: Variables,
+        info: dict[str, Any],
+        folder: Path | None = None,
+        study: Study | None = None,
+    ) -> None:
+        self._variables, self._study = variables, study
+        self.info = info
+        """The content of run.json."""
+        self.folder = folder
+        """Where the results are stored; None if they are in memory only."""
+        self.arrays: Arrays = {name: variable.values for name, variable in variables.items()}
+
+    @cached_property
+    def dataset(self) -> "xarray.Dataset":
+        """Every array, as results.nc holds them."""
+        import xarray
+
+        variables = {
+            name: (dimensions.split(), values, {"units": units} if units else {})
+            for name, (dimensions, values, units) in self._variables.items()
+        }
+        dataset = xarray.Dataset(variables, attrs=self._attributes())
+        return dataset.set_coords([name for name in COORDINATES if name in dataset])
+
+    def table(self, name: str) -> "pandas.DataFrame":
+        """One of the CSV tables, by its name without `.csv`."""
+        import pandas
+
+        if name not in table_names(self.arrays):
+            raise KeyError(
+                f"these results have no table {name!r}; they have {', '.join(table_names(self.arrays))}"
+            )
+        header, *rows = self.rows(name)
+        return pandas.DataFrame(rows, columns=list(header))
+
+    def rows(self, name: str) -> Rows:
+        return TABLES[name](self.arrays, self.info["exposure_time"])
+
+    def study(self) -> Study:
+        """The study that gave these results, from the folder's copy of its files."""
+        if self._study is None:
+            assert self.folder is not None
+            study = load(self.folder / "inputs" / self.info["run_file"], pin=self.info["extra_pins"])
+            hashes = study.files.hashes()
+            if set(hashes.values()) != set(self.info["inputs"].values()):
+                changed = [
+                    name for name, digest in hashes.items() if digest not in self.info["inputs"].values()
+                ]
+                message = f"the copy of the inputs was edited after the run ({', '.join(changed)})"
+                raise refusal(self.folder, message, "undo the edit, or run again")
+            self._study = study
+        return self._study
+
+    def write(self, folder: Path, files: InputFiles) -> None:
+        names = table_names(self.arrays)
+        written = [
+            *(f"{name}.csv" for name in names),
+            "results.nc",
+            *(f"inputs/{name}" for name in files.hashes()),
+        ]
+        info = self.info | {"files": written}
+        labels = (
+            text for name in ("site", "source", "branch_node", "branch_id") for text in self.arrays[name]
+        )
+        marked = not all(text.isascii() for text in labels)
+        with replacing(folder) as staging:
+            for name in names:
+                write_csv(staging / f"{name}.csv", self.rows(name), marked)
+            write_netcdf(
+                staging / "results.nc",
+                self._variables,
+                self._attributes() | {"coordinates": " ".join(n for n in COORDINATES if n in self.arrays)},
+            )
+            files.copy_to(staging / "inputs")
+            (staging / "run.json").write_bytes(json.dumps(info, indent=1).encode() + b"\n")
+        self.folder, self.info = folder, info
+
+    def _attributes(self) -> dict[str, Any]:
+        return {
+            "title": self.info["title"],
+            "format_version": FORMAT_VERSION,
+            "exposure_time": self.info["exposure_time"],
+        }
+
+    def __repr__(self) -> str:
+        return f"<Results {self.info['title']!r}: {len(self.arrays['site'])} sites, {len(self.arrays['imt'])} IMTs>"
+
+
+def open_results(folder: str | os.PathLike[str]) -> Results:
+    """Reads a result folder. Raises InputError if it is not one, or is damaged."""
+    path = Path(folder).resolve()
+    info = read_info(path)
+    try:
+        variables = read_netcdf(path / "results.nc")
+    except (OSError, ValueError, KeyError) as error:
+        raise refusal(
+            path, f"results.nc cannot be read ({error})", "run again, from the files in its `inputs`"
+        ) from None
+    return Results(variables, info, path)

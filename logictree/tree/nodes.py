@@ -1,0 +1,170 @@
+"""Nodes, and the expressions that they stand in: a tree file with its references resolved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from logictree.read.problems import Position
+
+
+class Broken:
+    """Stands for a value whose error is already reported, so that checking can go on."""
+
+
+BROKEN = Broken()
+
+
+@dataclass(eq=False)
+class Branch:
+    id: str
+    weight: float | dict[float, float]  # by period; period 0 is PGA
+    position: Position
+    note: str = ""
+
+    @property
+    def has_weight(self) -> bool:
+        return any(self.weight.values()) if isinstance(self.weight, dict) else self.weight > 0
+
+
+@dataclass(eq=False)
+class Node:
+    """One epistemic choice. `under` is the (node, branch id) that it is written in, if any."""
+
+    name: str
+    branches: list[Branch]
+    position: Position
+    note: str = ""
+    illustrative: bool = False
+    named: bool = False
+    under: tuple[Node, str] | None = None
+
+    def find(self, branch_id: str) -> int | None:
+        """The index of a branch. The spelling decides first, so that `1.1` and `1.10` can both be ids."""
+        ids = [branch.id for branch in self.branches]
+        if branch_id in ids:
+            return ids.index(branch_id)
+        return next((index for index, known in enumerate(ids) if same_id(known, branch_id)), None)
+
+
+def same_id(first: str, second: str) -> bool:
+    """Numeric ids match as numbers, and true and false in any case."""
+    try:
+        return float(first) == float(second)
+    except ValueError:
+        return first == second or (first.lower() == second.lower() and first.lower() in ("true", "false"))
+
+
+@dataclass(eq=False)
+class Scalar:
+    value: Any
+    position: Position
+
+
+@dataclass(eq=False)
+class Items:
+    items: list[Expression]
+    position: Position
+
+
+@dataclass(eq=False)
+class Fields:
+    fields: dict[str, Expression]
+    position: Position
+    key_positions: Mapping[str, Position]
+    note: str = ""
+
+
+@dataclass(eq=False)
+class Choice:
+    """One value for each branch of a node. `$name.field` and `depends_on` are choices on the named node."""
+
+    node: Node
+    values: list[Expression]
+    position: Position
+    conditional: bool = False
+
+
+@dataclass(eq=False)
+class Groups:
+    """WAACY groups: which group's nodes a path reaches depends on the leaf's magnitudes.
+
+    `shared` lists nodes written in groups inside a node that several sources may name. Each source
+    gets its own copy of those.
+    """
+
+    groups: Fields
+    position: Position
+    shared: list[Node] = field(default_factory=list)
+
+
+Expression = Scalar | Items | Fields | Choice | Groups
+Assignment = dict[Node, int]
+Keys = Sequence[str | int]
+
+
+def children(expression: Expression) -> list[Expression]:
+    match expression:
+        case Items():
+            return expression.items
+        case Fields():
+            return list(expression.fields.values())
+        case Choice():
+            return expression.values
+        case Groups():
+            return [expression.groups]
+    return []
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    """Every expression inside, once each, in the order written."""
+    seen, stack = set(), [expression]
+    while stack:
+        if (current := stack.pop()) not in seen:
+            seen.add(current)
+            yield current
+            stack.extend(reversed(children(current)))
+
+
+def alternatives(expression: Expression) -> list[Expression]:
+    """What the expression may be once the nodes at its top are decided."""
+    if not isinstance(expression, Choice):
+        return [expression]
+    return list(dict.fromkeys(found for value in expression.values for found in alternatives(value)))
+
+
+def member(expression: Expression, key: str) -> Expression:
+    """The value at a key on each branch; None on the branches that lack it."""
+    if isinstance(expression, Choice):
+        return replace(expression, values=[member(value, key) for value in expression.values])
+    if isinstance(expression, Fields) and key in expression.fields:
+        return expression.fields[key]
+    broken = isinstance(expression, Scalar) and expression.value is BROKEN
+    return Scalar(BROKEN if broken else None, expression.position)
+
+
+def locate(
+    expression: Expression, assignment: Assignment, keys: Keys, name: str, *, at_key: bool = False
+) -> tuple[Position, str]:
+    """Where the value at `keys` was typed on one leaf, and its place as a node there would be named."""
+    remaining = list(keys)
+    while True:
+        match expression:
+            case Choice() if expression.node in assignment:
+                index = assignment[expression.node]
+                if remaining and expression.node.name == name:
+                    name += f"[{expression.node.branches[index].id}]"
+                expression = expression.values[index]
+            case Groups():
+                expression = expression.groups
+            case Fields() if remaining and remaining[0] in expression.fields:
+                key = str(remaining.pop(0))
+                if at_key and not remaining:
+                    return expression.key_positions[key], name
+                name, expression = f"{name}.{key}" if name else key, expression.fields[key]
+            case Items() if remaining and remaining[0] in range(len(expression.items)):
+                index = int(remaining.pop(0))
+                name, expression = f"{name}.{index + 1}", expression.items[index]
+            case _:
+                return expression.position, name

@@ -1,0 +1,80 @@
+"""Draws whole paths with scrambled Sobol points.
+
+A shared node takes one dimension. All the other nodes of a source or region take one between them,
+along which its leaves are laid in order of their hazard. A path's hazard is then nearly monotone in a
+few dimensions, which is where Sobol points beat random ones by the most.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from logictree.tree.paths import Choices, PathSpace, Weights, agreeing_pairs, row_ids
+from logictree_models.arrays import Floats
+
+REPLICATES = 16
+BITS = 30
+LEADING_TABLES = 3  # the first dimensions are the most even: they go to the tables that matter most
+MAX_DIMENSIONS = 21201  # of scipy's Sobol sequence
+
+
+def round_samples(samples: int) -> int:
+    """The next count that gives each replicate a power of two."""
+    return max(REPLICATES * 2, 1 << (samples - 1).bit_length())
+
+
+def dimensions(space: PathSpace) -> int:
+    return len(space.shared) + sum(len(table) > 1 for table in space.tables)
+
+
+def sobol_points(count: int, samples: int, seed: int) -> NDArray[np.uint32]:
+    """Integers below 2**BITS, by (dimension, sample). Each replicate is a run of samples."""
+    from scipy.stats import qmc
+
+    each = samples // REPLICATES
+    points = np.empty((max(count, 1), REPLICATES, each), np.uint32)
+    for replicate, rng in enumerate(np.random.default_rng(seed).spawn(REPLICATES)):
+        points[:, replicate] = qmc.Sobol(len(points), bits=BITS, rng=rng).random(each).T * 2**BITS
+    return points.reshape(len(points), samples)
+
+
+class Sampler:
+    """Draws the shared nodes once, and then any table's leaves in agreement with them."""
+
+    def __init__(self, space: PathSpace, weights: Weights, points: NDArray[np.uint32]) -> None:
+        self._space, self._points = space, points
+        self._leading = min(LEADING_TABLES, dimensions(space) - len(space.shared))
+        drawn = {
+            node: np.searchsorted(_edges(weights[node]), points[self._leading + index], "right")
+            for index, node in enumerate(space.shared)
+        }
+        # Samples that drew alike at a table's shared nodes form a group, with its own candidate leaves.
+        groupings: dict[tuple[int, ...], tuple[NDArray[np.int32], Choices]] = {}
+        self._candidates = []
+        for table in space.tables:
+            nodes = tuple(space.shared_in(table))
+            if nodes not in groupings:
+                rows = np.array([drawn[node] for node in nodes], np.int32).reshape(-1, points.shape[1]).T
+                ids = row_ids(rows)
+                groupings[nodes] = ids.astype(np.int32), rows[np.unique(ids, return_index=True)[1]]
+            sample_groups, distinct = groupings[nodes]
+            groups, leaves = agreeing_pairs(distinct, table.columns(nodes))
+            own_weights = table.leaf_weights(weights, dict.fromkeys(nodes))[leaves]
+            self._candidates.append((sample_groups, groups, leaves.astype(np.int32), own_weights))
+
+    def draw(self, table: int, rank: int, hazard: Floats) -> Choices:
+        """Each sample's leaf. `rank` is the table's place, by importance, among those with a choice."""
+        if len(self._space.tables[table]) == 1:
+            return np.zeros(self._points.shape[1], np.int32)
+        sample_groups, groups, leaves, weights = self._candidates[table]
+        order = np.lexsort((hazard[leaves], groups))
+        cumulative = np.cumsum(weights[order])
+        ends = cumulative[np.searchsorted(groups, np.arange(groups[-1] + 1), "right") - 1]
+        starts = np.append(0.0, ends[:-1])
+        edges = np.round((groups + (cumulative - starts[groups]) / (ends - starts)[groups]) * 2**BITS)
+        points = self._points[rank if rank < self._leading else rank + len(self._space.shared)]
+        return leaves[order][np.searchsorted(edges, sample_groups * float(2**BITS) + points, "right")]
+
+
+def _edges(weights: Floats) -> Floats:
+    cumulative = np.cumsum(weights)
+    return np.round(cumulative / cumulative[-1] * 2**BITS)

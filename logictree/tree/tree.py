@@ -1,0 +1,116 @@
+"""The whole tree: its sources and regions with their leaves, and the DAG of its nodes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+
+from logictree.read.weights import weights_at
+from logictree.tree.count import count_pairs, count_paths
+from logictree.tree.expand import Leaf, guards, nodes_in
+from logictree.tree.nodes import Choice, Expression, Node, walk
+from logictree.tree.paths import UNREACHED, LeafTable, PathSpace
+from logictree_models.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """A source or a region. A leaf's value is None where the unit is inactive or absent.
+
+    `candidates` ignores the pins, so that work is cut into the same tasks with and without them.
+    """
+
+    name: str
+    expression: Expression
+    candidates: list[Leaf]
+    leaves: list[Leaf]
+
+
+class Tree:
+    """`space` has a table for each source and then for each region, in their order here."""
+
+    def __init__(self, sources: Sequence[Unit], regions: Sequence[Unit], pins: Mapping[Node, int]) -> None:
+        self.sources, self.regions, self.pins = tuple(sources), tuple(regions), dict(pins)
+        self.units = (*self.sources, *self.regions)
+        self.dag = _dag([unit.expression for unit in self.units])
+        written = {node: index for index, node in enumerate(self.dag)}
+        self.nodes: list[Node] = list(nx.lexicographical_topological_sort(self.dag, key=written.__getitem__))
+        self._index = {node: index for index, node in enumerate(self.nodes)}
+        self.space = PathSpace(tuple(map(self._table, self.units)))
+
+    def weights(self, period: float | None = None) -> list[Floats]:
+        """Of each node's branches, with the pins applied. With no period, at the first that a node lists."""
+        weights = []
+        for node in self.nodes:
+            given = [branch.weight for branch in node.branches]
+            if node in self.pins:
+                weights.append((np.arange(len(given)) == self.pins[node]).astype(float))
+            else:
+                listed = (first for weight in given if isinstance(weight, dict) for first in weight)
+                weights.append(np.array(weights_at(given, next(listed, 0.0) if period is None else period)))
+        return weights
+
+    @cached_property
+    def paths(self) -> int:
+        return count_paths(self.space)
+
+    @cached_property
+    def leaves(self) -> int:
+        """Active source leaves x their region's leaves; in a tree with only one side, that side's."""
+        if not (self.sources and self.regions):
+            return sum(value is not None for unit in self.units for _, value in unit.leaves)
+        return sum(self.pairs(source, region, present=True) for source, region in self.terms)
+
+    @cached_property
+    def terms(self) -> list[tuple[int, int]]:
+        """The tables of each source and of each region that it may lie in."""
+        places = {region.name: len(self.sources) + index for index, region in enumerate(self.regions)}
+        return [
+            (index, places[name])
+            for index, source in enumerate(self.sources)
+            for name in dict.fromkeys(value.region for _, value in source.leaves if value)
+        ]
+
+    def pairs(self, source: int, region: int, *, present: bool) -> int:
+        """How many of the source's leaves in the region meet one where the region is present, or absent."""
+        name, tables = self.units[region].name, self.space.tables
+        inside = np.array(
+            [value is not None and value.region == name for _, value in self.units[source].leaves]
+        )
+        wanted = np.array([(value is not None) == present for _, value in self.units[region].leaves])
+        return count_pairs(tables[source], inside, tables[region], wanted)
+
+    def _table(self, unit: Unit) -> LeafTable:
+        nodes = sorted(
+            {node for assignment, _ in unit.leaves for node in assignment}, key=self._index.__getitem__
+        )
+        choices = np.array(
+            [[assignment.get(node, UNREACHED) for node in nodes] for assignment, _ in unit.leaves], np.int32
+        )
+        above = guards(unit.expression)
+        return LeafTable(
+            tuple(self._index[node] for node in nodes),
+            choices.reshape(len(unit.leaves), len(nodes)),
+            {
+                self._index[node]: frozenset(self._index[g] for g in above[node] if g in nodes)
+                for node in nodes
+            },
+        )
+
+
+def _dag(expressions: Sequence[Expression]) -> nx.DiGraph:
+    """An edge runs to a node from the one that it exists under, and from the named nodes that it uses."""
+    dag = nx.DiGraph()
+    choices = [part for expression in expressions for part in walk(expression) if isinstance(part, Choice)]
+    dag.add_nodes_from(choice.node for choice in choices)
+    for node in list(dag):
+        if node.under and node.under[0] in dag:
+            dag.add_edge(node.under[0], node, branch=node.under[1])
+    for choice in dict.fromkeys(choices):
+        if choice.node.named and not choice.conditional:
+            dag.add_edges_from(
+                (used, choice.node) for used in nodes_in(choice) if used.named and used is not choice.node
+            )
+    return dag
