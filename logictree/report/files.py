@@ -1,0 +1,42 @@
+"""Writes a file whole or not at all, and makes file names from users' ids."""
+
+import re
+import unicodedata
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from logictree.schedule.failure import RunError
+
+LONGEST_STEM = 40  # three of them and a folder fit Windows' 260 characters
+
+
+@contextmanager
+def whole(path: Path) -> Iterator[Path]:
+    """Gives a hidden file to fill, which then takes the place of `path`."""
+    partial = path.with_name(f".partial-{uuid.uuid4().hex[:8]}{path.suffix}")
+    try:
+        yield partial
+        partial.replace(path)
+    except OSError as error:
+        raise RunError(
+            f"{path} cannot be written ({error.strerror or error}); "
+            "close it if it is open, and run `logictree report` on its folder"
+        ) from error
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def file_stems(names: Iterable[str]) -> list[str]:
+    """A part of a file name for each id: letters and digits of any script, distinct in any case."""
+    stems: dict[str, str] = {}
+    for name in names:
+        plain = re.sub(r"[^\w.]+", "-", unicodedata.normalize("NFKC", name))
+        stem = base = plain.encode()[:LONGEST_STEM].decode(errors="ignore").strip(".-") or "x"
+        repeat = 1
+        while stem.casefold() in stems:
+            repeat += 1
+            stem = f"{base}-{repeat}"
+        stems[stem.casefold()] = stem
+    return list(stems.values())
