@@ -35,7 +35,7 @@ sources:
   ryukyu_interface: {include: ryukyu_interface.yaml}
 
   # The subducting plates, beneath the interfaces and further down. Each range of mmax is the slides' range of
-  # magnitudes, or its upper part; outlines, depths and rates are stand-ins.
+  # magnitudes, or its upper part cut at the ground-motion model's limit of 8. The rest is made up.
   ryukyu_beneath:
     <<: *zone
     region: intraslab
@@ -59,7 +59,7 @@ sources:
       kind: truncated_exponential
       b: 1.0
       mmin: 5.0
-      mmax: {values: [7.3, 7.7, 8.1], weights: [0.3, 0.4, 0.3]}
+      mmax: {values: [7.3, 7.7, 8.0], weights: [0.3, 0.4, 0.3]}
   manila_beneath:
     <<: *zone
     region: intraslab
@@ -83,7 +83,7 @@ sources:
       kind: truncated_exponential
       b: 1.0
       mmin: 5.0
-      mmax: {values: [7.3, 7.7, 8.1], weights: [0.3, 0.4, 0.3]}
+      mmax: {values: [7.3, 7.7, 8.0], weights: [0.3, 0.4, 0.3]}
 
   # Shallow earthquakes away from the mapped faults
   shallow_north:
