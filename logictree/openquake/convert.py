@@ -1,0 +1,81 @@
+"""From a job.ini to a folder of run, SSC and GMC files."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from logictree.openquake.findings import Findings
+from logictree.openquake.ground_motion import GroundMotion
+from logictree.openquake.job import Job, check_settings, integration_settings, output_settings, read_levels
+from logictree.openquake.sites import COLUMNS, Site, read_sites
+from logictree.openquake.source_tree import SourceTree, convert_sources
+from logictree.openquake.writing import Commented, csv_text, yaml_text
+from logictree.read.files import InputFiles, absolute
+from logictree.read.problems import InputError, Position, Problem
+
+_INLINE_SITES = 12
+
+
+def convert_job(path: Path, folder: Path) -> list[str]:
+    """Writes the study into `folder` and returns the notes on it. A refused job writes nothing."""
+    files, findings = InputFiles(), Findings()
+    job = Job(absolute(path), files)
+    check_settings(job, findings)
+    levels: dict[str, Any] = {}
+    sites: list[Site] = []
+    outputs, gmc, ssc = {}, {}, SourceTree()
+    with findings.collecting():
+        levels = read_levels(job, findings)
+    with findings.collecting():
+        outputs = output_settings(job, levels)
+    with findings.collecting():
+        sites = read_sites(job, findings)
+    with findings.collecting():
+        ssc = convert_sources(job, findings)
+    motion = GroundMotion(job, list(levels), sites, findings)
+    with findings.collecting():
+        gmc = motion.convert(ssc.regions)
+    integration = integration_settings(job, ssc.floating, ssc.regions, findings)
+    findings.check()
+    if not ssc.content["sources"]:
+        raise InputError(Problem(Position(job.path), "", "the job has no source with events", "add one"))
+
+    texts = ssc.tables | motion.tables
+    if len(sites) > _INLINE_SITES:
+        columns = [column for column in COLUMNS if any(column in site for site in sites)]
+        texts["sites.csv"] = csv_text(
+            columns, ([site.get(column, "") for column in columns] for site in sites)
+        )
+    run = {
+        "title": job.settings.get("description", job.path.parent.name),
+        "ssc": "ssc.yaml",
+        "gmc": "gmc.yaml",
+        "sites": Commented(
+            "sites.csv" if "sites.csv" in texts else sites, "z1pt0 is in km here, not metres."
+        ),
+        **outputs,
+        "integration": integration,
+    }
+    notes = [*findings.notes, *map(str, files.warnings)]
+    origin = f"Imported from the OpenQuake job {job.path.name}."
+    texts["run.yaml"] = yaml_text(run, "run", [origin, *findings.notes])
+    texts["ssc.yaml"] = yaml_text(ssc.content, "ssc", [origin, "See the notes in run.yaml."])
+    texts["gmc.yaml"] = yaml_text(gmc, "gmc", [origin])
+    _write(texts, folder)
+    return notes
+
+
+def _write(texts: dict[str, str], folder: Path) -> None:
+    fix = "choose another folder with --out"
+    if taken := [name for name in texts if os.path.lexists(folder / name)]:
+        raise InputError(
+            *(Problem(Position(folder / name), "", "this file exists already", fix) for name in taken)
+        )
+    try:
+        for name, text in texts.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            with (folder / name).open("xb") as file:
+                file.write(text.encode())
+    except OSError as error:
+        message = f"the study cannot be written ({error.strerror})"
+        raise InputError(Problem(Position(folder), "", message, fix)) from None
