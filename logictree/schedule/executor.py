@@ -194,13 +194,16 @@ class Executor:
         running.add_done_callback(self._coroutines.discard)
 
     async def _send(self, batch: list[Flight]) -> None:
-        import dask
+        from dask.highlevelgraph import HighLevelGraph, MaterializedLayer
 
         try:
             graph = await self._transport.graph(batch)
             priorities = {flight.key: flight.task.priority for flight in batch}
-            with dask.annotate(priority=priorities.get):
-                futures = self._client.get(graph, list(graph), sync=False)
+            # dask would hash all that is in a plain dictionary, and takes a layer as it is.
+            layer = MaterializedLayer(graph, annotations={"priority": priorities.get})
+            futures = self._client.get(
+                HighLevelGraph({"tasks": layer}, {"tasks": set()}), list(graph), sync=False
+            )
         except Exception as error:
             for flight in batch:
                 self._outcomes.put((flight, error))
@@ -210,12 +213,7 @@ class Executor:
 
     async def _fetch(self, flight: Flight, future: Any) -> None:
         try:
-            outcome = await self._client.gather(future, asynchronous=True)
-            if isinstance(outcome, dict):
-                # Arrays cut from a network buffer may be read-only or unaligned, unlike embedded ones.
-                outcome = {
-                    name: np.require(array, requirements=["A", "W"]) for name, array in outcome.items()
-                }
+            outcome = await self._transport.outcome(future)
         except Exception as error:
             outcome = error
         finally:

@@ -113,11 +113,9 @@ async def start_scheduler(loop: EventLoop, security: Security, **options: Any) -
 
 
 async def start_client(loop: EventLoop, address: str, security: Security, timeout: float) -> Client:
-    client = await Client(
-        address, security=security, timeout=timeout, asynchronous=True, set_as_default=False
-    )
-    loop.closers.push_async_callback(client.close)
-    return client
+    client = Client(address, security=security, timeout=timeout, asynchronous=True, set_as_default=False)
+    loop.closers.push_async_callback(client.close)  # also if it fails to connect
+    return await client
 
 
 def announce_dashboard(scheduler: Scheduler, say: Callable[[str], None]) -> None:

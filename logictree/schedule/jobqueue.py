@@ -9,10 +9,11 @@ import shlex
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from unittest.mock import patch
 
 from logictree.schedule.cluster_file import ClusterFile, read_cluster_file
 from logictree.schedule.failure import RunError
@@ -82,7 +83,9 @@ def queued_cluster(
 
 def _job_class(system: str) -> Any:
     try:
-        base = getattr(import_module(f"dask_jobqueue.{system}"), f"{system.upper()}Job")
+        # Its import installs a handler that makes Ctrl-C exit with success, and so fails in any other thread.
+        with patch("signal.signal") if "dask_jobqueue" not in sys.modules else nullcontext():
+            base = getattr(import_module(f"dask_jobqueue.{system}"), f"{system.upper()}Job")
     except ImportError as error:
         raise RunError(
             "--cluster needs dask-jobqueue; install it with 'pip install dask-jobqueue'"

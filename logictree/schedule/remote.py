@@ -10,8 +10,16 @@ from typing import Any
 from logictree.schedule.versions import installation
 from logictree_models.errors import ModelError
 
+
+@dataclass
+class Call:
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    outcome: Any = None
+
+
 # The calls of an embedded cluster, by dask key. They stay here since dask pickles its graph even in-process.
-HELD: dict[str, tuple[Callable[..., Any], tuple[Any, ...]]] = {}
+HELD: dict[str, Call] = {}
 
 
 @dataclass(frozen=True)
@@ -25,8 +33,9 @@ class WrongCode:
     installation: dict[str, str]
 
 
-def run_held(key: str) -> Any:
-    return _attempt(lambda: HELD[key][0](*HELD[key][1]))
+def run_held(key: str) -> None:
+    if call := HELD.get(key):  # else it has been withdrawn
+        call.outcome = _attempt(lambda: call.function(*call.arguments))
 
 
 def run_pickled(expected: dict[str, str], function: bytes, *arguments: bytes) -> Any:

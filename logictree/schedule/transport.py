@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from dask.task_spec import Task as DaskTask
 from dask.task_spec import TaskRef
 from distributed.protocol.pickle import dumps
@@ -19,6 +20,7 @@ from logictree.schedule.versions import installation
 
 _INLINE_BYTES = 100_000  # a larger argument goes to the workers as data, outside the graph
 _GRAPH_BYTES = 2_000_000  # dask warns at 10 MB
+_GATHER_SECONDS = 0.01
 _GRAPH_TASKS = 500  # so that workers can start while the scheduler reads the rest
 
 
@@ -48,8 +50,14 @@ class Transport:
     async def graph(self, batch: list[Flight]) -> dict[str, DaskTask]:
         for flight in batch:
             self._keys.add(flight.key)
-            remote.HELD[flight.key] = flight.task.function, flight.task.arguments
+            remote.HELD[flight.key] = remote.Call(flight.task.function, flight.task.arguments)
         return {flight.key: DaskTask(flight.key, remote.run_held, flight.key) for flight in batch}
+
+    async def outcome(self, future: Any) -> Any:
+        await future._state.wait()  # dask's public ways to wait go through a default client or a thread
+        if future.status != "finished":
+            await future
+        return remote.HELD[future.key].outcome
 
     def landed(self, flight: Flight) -> None:
         """An attempt has ended, well or not."""
@@ -81,6 +89,7 @@ class NetworkTransport(Transport):
         self._arguments: dict[int, _Argument] = {}
         self._idle: set[int] = set()
         self._one_upload = asyncio.Lock()  # each holds a pickled copy in memory
+        self._pause: asyncio.Future[None] | None = None
         self._runner = pickle.dumps(remote.run_pickled)
 
     def hold(self, task: Task) -> None:
@@ -135,10 +144,24 @@ class NetworkTransport(Transport):
             )
         return graph
 
+    async def outcome(self, future: Any) -> Any:
+        await future._state.wait()
+        # dask makes one request for the results that are asked for together, so in a rush they wait.
+        if self._pause is None or self._pause.done():
+            self._pause = asyncio.ensure_future(asyncio.sleep(_GATHER_SECONDS))
+        else:
+            await asyncio.shield(self._pause)
+        outcome = await self._client.gather(future, asynchronous=True)
+        if not isinstance(outcome, dict):
+            return outcome
+        # Arrays cut from a network buffer may be read-only or unaligned, unlike those of an embedded run.
+        return {name: np.require(array, requirements=["A", "W"]) for name, array in outcome.items()}
+
     def close(self) -> None:
         for argument in self._arguments.values():
-            if argument.upload:
-                argument.upload.cancel()
+            upload, argument.upload = argument.upload, None
+            if upload and not upload.cancel() and not upload.cancelled() and not upload.exception():
+                upload.result().release()
         self._arguments.clear()
 
     def _of(self, flight: Flight) -> list[_Argument]:
@@ -154,7 +177,10 @@ class NetworkTransport(Transport):
         key = f"inputs-{uuid.uuid4().hex}"
         async with self._one_upload:
             data = {key: await asyncio.to_thread(dumps, value)}
-            return (await self._client.scatter(data, direct=self._direct, asynchronous=True))[key]
+            # Cut short, a scatter would leave data on the cluster with no future to free it.
+            return (await asyncio.shield(self._client.scatter(data, direct=self._direct, asynchronous=True)))[
+                key
+            ]
 
 
 def _small_pickle(value: Any) -> bytes | None:
