@@ -7,8 +7,10 @@ import typer
 
 from logictree.cli import cache
 from logictree.cli.run import run
+from logictree.cli.schema import schema
 from logictree.cli.terminal import print_problems
 from logictree.cli.validate import validate
+from logictree.cli.verify import verify
 from logictree.read.problems import InputError
 from logictree.schedule.failure import RunError
 from logictree.version import __version__
@@ -22,6 +24,8 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(validate)
+app.command()(verify)
+app.command()(schema)
 app.add_typer(cache.app, name="cache")
 
 
