@@ -6,8 +6,12 @@ from typing import Annotated
 import typer
 
 from logictree.cli import cache
+from logictree.cli.diff import diff
+from logictree.cli.init import init
 from logictree.cli.run import run
 from logictree.cli.schema import schema
+from logictree.cli.show import show
+from logictree.cli.slip_cv import slip_cv
 from logictree.cli.terminal import print_problems
 from logictree.cli.validate import validate
 from logictree.cli.verify import verify
@@ -26,6 +30,10 @@ app.command()(run)
 app.command()(validate)
 app.command()(verify)
 app.command()(schema)
+app.command()(init)
+app.command()(show)
+app.command()(diff)
+app.command()(slip_cv)
 app.add_typer(cache.app, name="cache")
 
 

@@ -107,7 +107,8 @@ class _Builder:
         fresh = {subject for subject in found if subject not in self._drawn}
         self._drawn |= fresh
         forks = []
-        for subject in sorted(found, key=lambda subject: all(key != "active" for key, _ in found[subject])):
+        # Whether the source is active decides first, and a group follows from the magnitudes.
+        for subject in sorted(found, key=lambda s: (found[s][0][0] != "active", isinstance(s, Groups))):
             inner = (node for _, part in found[subject] for node in nodes_in(part))
             in_full = subject in fresh or any(node not in self._drawn for node in inner)
             if not in_full and subject in around:
@@ -198,13 +199,13 @@ def _shorten(name: str, prefix: str) -> str:
 
 def _detail(branch_id: str, values: list[Use]) -> str:
     """The branch's fixed values, in brief, where its id does not say them."""
-    parts = []
+    parts: dict[str, list[str]] = {}
     for key, value in values:
         pairs = value.fields.items() if isinstance(value, Fields) else [(key, value)]
         for name, item in pairs:
             if (text := _brief(item)) and text != branch_id:
-                parts.append(f"{name} {text}")
-    detail = ", ".join(dict.fromkeys(parts))
+                parts.setdefault(name, []).append(text)
+    detail = ", ".join(f"{name} {' / '.join(dict.fromkeys(texts))}" for name, texts in parts.items())
     return detail if len(detail) <= DETAIL_LENGTH else detail[:DETAIL_LENGTH].rpartition(" ")[0] + " ..."
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from logictree.read.study import Study
     from logictree.tree.tree import Unit
 
-WIDTH, NOTES_WIDTH, HEAD_WIDTH, TWIG_WIDTH, MARGIN = 1000, 680, 130, 190, 12
+WIDTH, NOTES_WIDTH, HEAD_WIDTH, TWIG_WIDTH, MARGIN = 1000, 680, 130, 200, 12
 SIZE, SMALL, STEM = 12, 10.5, 12
 INK, GREY, FAINT, SHARED, PINNED = "#1c2430", "#566070", "#98a0ab", "#0067a5", "#b34d00"
 FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
@@ -33,6 +33,7 @@ class _Box:
     height: float = 0
     entry: float = 0
     exit: float = 0
+    headroom: float = 0  # free height at its top left, where a column's head may stand
     parts: list[str] = field(default_factory=list)
 
     def place(self, box: _Box, x: float, y: float) -> None:
@@ -68,7 +69,7 @@ def units_svg(study: Study, units: Sequence[Unit]) -> str:
     for unit in units:
         page.place(_unit(study, unit), MARGIN, page.height + (3 * MARGIN if page.parts else MARGIN))
     width, height = round(page.width + MARGIN), round(page.height + MARGIN)
-    label = escape(_clean(f"Logic tree of {units[0].name if len(units) == 1 else study.title}"))
+    label = escape(xml_text(f"Logic tree of {units[0].name if len(units) == 1 else study.title}"))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
         f'viewBox="0 0 {width} {height}" role="img" aria-label="{label}" font-family="{FONT}">'
@@ -104,92 +105,93 @@ class _Painter:
 
     def chain(self, forks: list[Fork], room: float) -> _Box:
         """Forks side by side on one trunk, which turns back to a new row when the room is used up."""
-        rows: list[list[_Box]] = []
+        rows: list[list[tuple[_Box, _Box]]] = []
         for fork in forks:
-            drawn = self._fork(fork, room - STEM)
-            if not rows or sum(other.width for other in rows[-1]) + drawn.width > room - STEM:
+            head, body = self._fork(fork, room - STEM)
+            if not rows or sum(other.width for _, other in rows[-1]) + body.width > room - STEM:
                 rows.append([])
-            rows[-1].append(drawn)
+            rows[-1].append((head, body))
         box, x = _Box(), 0.0
         for number, row in enumerate(rows):
-            top = box.height + (18 if number else 0)
-            trunk = top + max(drawn.entry for drawn in row)
+            top = box.height + (22 if number else 0)
+            trunk = top + max(head.height + body.entry - body.headroom for head, body in row)
+            trunk = max(trunk, top + max(body.entry for _, body in row))
             if number:
-                box.line(f"M{x:.1f} {box.exit:.1f}h6V{top - 9:.1f}H6V{trunk:.1f}h6", FAINT)
+                box.line(f"M{x:.1f} {box.exit:.1f}h6V{top - 10:.1f}H6V{trunk:.1f}h6", FAINT)
                 box.width = max(box.width, x + STEM)
             else:
                 box.entry = trunk
             x = STEM if number else 0
-            for drawn in row:
-                box.place(drawn, x, trunk - drawn.entry)
-                x += drawn.width
+            for head, body in row:
+                box.place(head, x + STEM, top)
+                box.place(body, x, trunk - body.entry)
+                x += body.width
             box.exit = trunk
         box.line(f"M{x:.1f} {box.exit:.1f}H{box.width:.1f}")
         return box
 
-    def _fork(self, fork: Fork, room: float) -> _Box:
-        head, colour = _Box(), SHARED if fork.shared else INK
-        head.write(self._cite(fork.label, fork.label, fork.note), 0, HEAD_WIDTH, SIZE, colour, BOLD)
+    def _fork(self, fork: Fork, room: float) -> tuple[_Box, _Box]:
+        """The column's head, and its branches."""
+        head, colour = _Box(height=3), SHARED if fork.shared else INK
+        head.write(self._cite(fork.label, fork.label, fork.note), 6, HEAD_WIDTH, SIZE, colour, BOLD)
         for mark in fork.marks:
-            head.write(mark, 0, HEAD_WIDTH, SMALL, colour if mark.startswith("shared") else GREY, ITALIC)
-        head.parts.insert(0, f"<title>{escape(_clean(fork.name))}</title>")
+            head.write(mark, 6, HEAD_WIDTH, SMALL, colour if mark.startswith("shared") else GREY, ITALIC)
         labels = [self._label(fork, twig) for twig in fork.twigs]
-        column = max(head.width, *(label.width for label in labels), 30) + 12
-        box = _Box()
-        box.parts.append(
-            f'<rect x="{STEM}" width="{column:.1f}" height="{head.height + 5:g}" rx="2" '
-            f'fill="{"#dcecf7" if fork.shared else "#eceff3"}"/>'
-        )
-        box.place(head, STEM + 6, 3)
-        box.height += 6
-        if not fork.twigs:
-            box.width, box.entry, box.exit = column + 2 * STEM, box.height, box.height
-            box.line(f"M0 {box.entry:.1f}H{box.width:.1f}")
-            box.height += 6
-            return box
-        self._twigs(box, fork, labels, column, room)
-        return box
+        column = head.width = max([head.width, *(label.width for label in labels)]) + 8
+        head.parts[:0] = [
+            f"<title>{escape(xml_text(fork.name))}</title>",
+            f'<rect width="{column:.1f}" height="{head.height + 2:g}" rx="2" '
+            f'fill="{"#dcecf7" if fork.shared else "#eceff3"}"/>',
+        ]
+        head.height += 5
+        if fork.twigs:
+            return head, self._twigs(fork, labels, column, room)
+        body = _Box(column + 2 * STEM, 6)
+        body.line(f"M0 0H{body.width:.1f}")
+        return head, body
 
-    def _twigs(self, box: _Box, fork: Fork, labels: list[_Box], column: float, room: float) -> None:
-        chains = [self.chain(twig.forks, max(room - column - 2 * STEM, 300)) for twig in fork.twigs]
-        right = STEM + column + max(chain.width for chain in chains)
-        starts, ends = [], []
-        below_head = box.height
+    def _twigs(self, fork: Fork, labels: list[_Box], column: float, room: float) -> _Box:
+        indent = STEM + column
+        chains = [self.chain(twig.forks, max(room - indent - STEM, 300)) for twig in fork.twigs]
+        right = indent + max(chain.width for chain in chains)
+        box, starts, ends = _Box(), list[float](), []
         for twig, label, chain in zip(fork.twigs, labels, chains, strict=True):
-            top = box.height + (8 if twig.forks else 2) if starts else 0
-            y = max(top + chain.entry, max(top, below_head) + label.entry)
-            box.place(label, STEM + 6, y - label.entry)
+            y = (
+                box.height
+                + (12 if starts and twig.forks else 6 if starts else 0)
+                + max(chain.entry, label.height)
+            )
+            if not starts:
+                box.headroom = y - label.height
+            box.place(label, STEM, y - label.height)
             if twig.forks:
-                box.place(chain, STEM + column, y - chain.entry)
+                box.place(chain, indent, y - chain.entry)
             colour, style = (FAINT, DASHED) if twig.unused else (INK, "")
             if twig.pinned:
                 colour, style = PINNED, ' stroke-width="2.5"'
             starts.append(y)
             if twig.ends:
-                box.line(f"M{STEM} {y:.1f}h{column - 8:.1f}m0 -4v8", colour, style)
+                box.line(f"M{STEM} {y:.1f}h{column - 6:.1f}m0 -4v8", colour, style)
                 continue
             ends.append(y - chain.entry + chain.exit)
-            onward = f"M{STEM + column + chain.width:.1f} {ends[-1]:.1f}H{right:.1f}"
+            onward = f"M{indent + chain.width:.1f} {ends[-1]:.1f}H{right:.1f}"
             box.line(f"M{STEM} {y:.1f}h{column:.1f}{onward}", colour, style)
-        box.entry = box.exit = trunk = (starts[0] + starts[-1]) / 2
-        box.width = right + STEM
+        box.entry = trunk = (starts[0] + starts[-1]) / 2
+        box.width, box.height = right + STEM, box.height + 4
         box.line(f"M0 {trunk:.1f}H{STEM}M{STEM} {starts[0]:.1f}V{starts[-1]:.1f}")
         if ends:
             span = f"M{right:.1f} {min(*ends, trunk):.1f}V{max(*ends, trunk):.1f}"
             box.line(f"{span}M{right:.1f} {trunk:.1f}h{STEM}")
+        return box
 
     def _label(self, fork: Fork, twig: Twig) -> _Box:
-        """The id stands on the branch's line, and the weight hangs under it."""
-        box = _Box()
-        colour = PINNED if twig.pinned else GREY if twig.unused else INK
-        box.write(
-            self._cite(twig.label, f"{fork.label}, {twig.label}", twig.note), 0, TWIG_WIDTH, SIZE, colour
-        )
-        box.entry = box.height = box.height + 1
-        box.height += 2
-        if twig.weight:
-            box.write(f"[{twig.weight}]{' pinned' if twig.pinned else ''}", 0, TWIG_WIDTH, 11, colour)
-        box.write(twig.detail, 0, TWIG_WIDTH, SMALL, GREY)
+        """All of it stands above the branch's line, so that no weight can be read as the next branch's."""
+        box, colour = _Box(), PINNED if twig.pinned else GREY if twig.unused else INK
+        text = self._cite(twig.label, f"{fork.label}, {twig.label}", twig.note)
+        text += f" [{twig.weight}]" * bool(twig.weight) + " pinned" * twig.pinned
+        box.write(text, 6, TWIG_WIDTH, SIZE, colour)
+        box.write(twig.detail, 6, TWIG_WIDTH, SMALL, GREY)
+        box.height += 1
         return box
 
     def _cite(self, text: str, subject: str, note: str) -> str:
@@ -201,7 +203,7 @@ class _Painter:
         return f"{text} ({[*known, note].index(note) + 1})"
 
 
-def _clean(text: str) -> str:
+def xml_text(text: str) -> str:
     """XML has no control characters."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
@@ -222,7 +224,7 @@ def _ems(text: str) -> float:
 def _wrap(text: str, limit: float) -> list[str]:
     """Breaks at spaces and after the dots of a name; elsewhere only in a word too long for any row."""
     rows, row = [], ""
-    for word in re.split(r"(?<= )|(?<=[^\d ]\.)(?=\w)", " ".join(_clean(text).split())):
+    for word in re.split(r"(?<= )|(?<=[^\d ]\.)(?=\w)", " ".join(xml_text(text).split())):
         for piece in [word] if _ems(word) <= 2 * limit and _ems(word) < 25 else word:
             if row and _ems((row + piece).rstrip()) > limit:
                 rows.append(row.rstrip())

@@ -1,0 +1,49 @@
+"""`logictree show`."""
+
+import shutil
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from logictree.cli.options import Pins, read_pins
+from logictree.cli.terminal import LINE_WIDTH, count, printable
+from logictree.read.problems import suggest
+
+
+def show(
+    file: Annotated[Path, typer.Argument(help="A run, SSC or GMC file.", metavar="FILE")],
+    only: Annotated[
+        list[str] | None, typer.Option("--only", metavar="NAME", help="One source or region. Repeatable.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help="Write a .svg or .graphml file instead.")
+    ] = None,
+    pin: Pins = None,
+) -> None:
+    """Draw the logic tree, with its weights and notes: in the terminal, as SVG, or as GraphML."""
+    from logictree.read.study import load
+    from logictree.report.tree_graphml import graphml
+    from logictree.report.tree_outline import outline
+    from logictree.report.tree_svg import units_svg
+    from logictree.report.tree_text import outline_lines
+
+    if out and out.suffix.lower() not in (".svg", ".graphml"):
+        raise typer.BadParameter(f"'{out}' is neither a .svg nor a .graphml file", param_hint="--out")
+    study = load(file, pin=read_pins(pin))
+    known = {unit.name: unit for unit in study.tree.units}
+    for name in only or ():
+        if name not in known:
+            message = f"no source, nor region with a source, is named '{name}'; {suggest(name, known)}"
+            raise typer.BadParameter(printable(message), param_hint="--only")
+    units = [known[name] for name in dict.fromkeys(only or known)]
+    if out:
+        content = units_svg(study, units).encode() if out.suffix.lower() == ".svg" else graphml(study, units)
+        out.parent.mkdir(parents=True, exist_ok=True)
+        out.write_bytes(content)
+        print(printable(f"Wrote {out}"))
+        return
+    print(printable(f"{study.title}: {count(study.paths, 'path')}, {count(study.leaves, 'leaf', 'leaves')}"))
+    width = min(shutil.get_terminal_size((LINE_WIDTH, 0)).columns - 1, LINE_WIDTH)
+    for unit in units:
+        print("", *map(printable, outline_lines(outline(study, unit), width)), sep="\n")
