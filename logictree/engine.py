@@ -14,6 +14,7 @@ from logictree.aggregate.statistics import Aggregator
 from logictree.read.problems import InputError, Position, Problem
 from logictree.read.requests import deaggregation_request, fractile_method
 from logictree.read.study import Study
+from logictree.read.trials import position_of
 from logictree.results.folder import FORMAT, check_destination
 from logictree.results.layout import FORMAT_VERSION, deaggregation_variables, hazard_variables
 from logictree.results.results import Results
@@ -25,7 +26,6 @@ from logictree.schedule.hazard import LEAVES, compute_hazard
 from logictree.schedule.plan import Plan
 from logictree.schedule.stream import Progress, Stream
 from logictree.schedule.versions import code_fingerprint, package_versions
-from logictree.tree.nodes import Scalar, walk
 from logictree_calculators.compiled import on_compile
 
 COMPILING = "Compiling the numerical code for this machine. Only the first run does this."
@@ -73,7 +73,8 @@ def run_study(
                     variables |= deaggregation_variables(plan, request, found)
             cluster = executor.describe()
     except TaskRefused as refused:
-        raise _located(study, refused) from None
+        error, position = refused.error, position_of(refused.error, study.tree.units, Position(study.path))
+        raise InputError(Problem(position, refused.task.description, error.message, error.fix)) from None
     if cache:
         cache.trim()
         if cache.trouble:
@@ -146,23 +147,6 @@ def _info(study: Study, plan: Plan, aggregator: Aggregator, stream: Stream) -> d
         "versions": package_versions(),
         "code_fingerprint": code_fingerprint(),
     }
-
-
-def _located(study: Study, refused: TaskRefused) -> InputError:
-    """A formula or a model can fail on some rupture only. The error names it by its text."""
-    error = refused.error
-    text = str(error.field[-1]).lower() if error.field else None
-    scalars = (
-        part for unit in study.tree.units for part in walk(unit.expression) if isinstance(part, Scalar)
-    )
-    positions = (
-        part.position
-        for part in scalars
-        if isinstance(part.value, str) and part.value.strip().lower() == text
-    )
-    return InputError(
-        Problem(next(positions, Position(study.path)), refused.task.description, error.message, error.fix)
-    )
 
 
 @contextmanager

@@ -8,7 +8,7 @@ sites:   # all on reference rock
   - {id: NPP3, lon: 120.7501, lat: 21.9589, vs30: 760}   # Maanshan
   - {id: NPP4, lon: 121.9245, lat: 25.0379, vs30: 760}   # Lungmen
 imts: [PGA, 0.2, 1.0, 2.0]
-levels: {from: 0.01, to: 10, count: 28}
+levels: {from: 0.01, to: 25, count: 30}
 uhs: {rates: [1e-3, 1e-4, 1e-5]}
 deaggregation:
   imts: [PGA, 0.2, 2.0]

@@ -83,7 +83,7 @@ def _by_epsilon(part: Contribution, batch: Batch, site: int, ln_levels: Floats, 
         variants = [part.variants[index] for index in members]
         merging = all(map(may_merge, variants)) and sum(len(v.shifts) for v in variants) >= MERGE_FROM_SHIFTS
         if merging:
-            width = BUCKET_WIDTH * min(variant.least_sigma for variant in variants)
+            width = BUCKET_WIDTH / 2 * min(variant.least_sigma for variant in variants)
             merged, offsets = merge(ln_median, batch, distance, width)
         for index, variant in zip(members, variants, strict=True):
             scatter, shifts = variant.scatter, part.block.shifts(variant, site)

@@ -32,42 +32,52 @@ def hazard_curves(seismicity: Seismicity, variants: Sequence[Variant], block: Bl
                 plain = merged = (motions.ln_median(median), batch.probability[None], batch.offsets[None])
                 if merging:
                     width = BUCKET_WIDTH * min(variants[index].least_sigma for index in merging)
-                    rows, offsets = merge(plain[0], batch, np.empty(0), width)
-                    merged = (rows[0], rows[1], offsets)
+                    nodes, offsets = merge(plain[0], batch, np.empty(0), width)
+                    merged = (nodes[0], nodes[1], offsets)
                 for index in members:
-                    scatter = variants[index].scatter
-                    sigmas, by_run = motions.sigmas(scatter, median.model)
-                    for component, sigma in zip(scatter.components, sigmas, strict=True):
-                        kernels.add_exceedance(
-                            *(merged if index in merging else plain),
-                            sigma,
-                            by_run,
-                            *epsilon_range(scatter),
-                            component.probability,
-                            levels[index],
-                            batch.columns,
-                            totals[index],
-                        )
+                    rows = merged if index in merging else plain
+                    sigmas = motions.sigmas(variants[index].scatter, median.model)
+                    _add(
+                        variants[index], rows, index in merging, *sigmas, levels[index], batch, totals[index]
+                    )
         by_magnitude = np.concatenate(totals, axis=2)
         for period in range(periods):
             kernels.add_product(seismicity.rates, by_magnitude[period], curves[site, period])
     return {"rates": curves}
 
 
+def _add(
+    variant: Variant,
+    rows: tuple[Floats, Floats, Ints],
+    merged: bool,
+    sigmas: list[Floats],
+    by_run: bool,
+    ln_levels: Floats,
+    batch: Batch,
+    total: Floats,
+) -> None:
+    from logictree_calculators import kernels
+
+    shares = [component.probability for component in variant.scatter.components]
+    if merged and (grid := variant.grid):
+        kernels.add_on_grid(
+            *rows, np.array(sigmas), np.array(shares), grid.start, grid.step, batch.columns, total
+        )
+        return
+    for share, sigma in zip(shares, sigmas, strict=True):
+        limits = epsilon_range(variant.scatter)
+        kernels.add_exceedance(*rows, sigma, by_run, *limits, share, ln_levels, batch.columns, total)
+
+
 def seconds_a_period(seismicity: Seismicity, variants: Sequence[Variant], levels: int) -> float:
     """A rough cost at one site, for sizing tasks."""
     rows = seismicity.ruptures.count(seismicity.magnitudes)
     merged = min(rows, 40 * len(seismicity.magnitudes))
-    medians = 30e-9 * rows * len(by_median(variants))
-    return (
-        2e-4
-        + medians
-        + 0.6e-9
-        * sum(
-            (merged if may_merge(variant) else rows) * variant.width(levels) * len(variant.scatter.components)
-            for variant in variants
-        )
-    )
+    seconds = 2e-4 + 30e-9 * rows * len(by_median(variants))
+    for variant in variants:
+        terms = (merged / (8 if variant.grid else 1) if may_merge(variant) else rows) * variant.width(levels)
+        seconds += 2e-9 * terms * len(variant.scatter.components)
+    return seconds
 
 
 def merge(ln_median: Floats, batch: Batch, distance: Floats, width: float) -> tuple[Floats, Ints]:

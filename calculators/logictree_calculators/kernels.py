@@ -118,6 +118,70 @@ def add_exceedance(
                         sums[index] += share * exceeding
 
 
+@compiled(fastmath=True)
+def add_on_grid(
+    ln_median: Floats,
+    probability: Floats,
+    offsets: Ints,
+    sigmas: Floats,
+    shares: Floats,
+    start: float,
+    step: float,
+    columns: Ints,
+    total: Floats,
+) -> None:
+    """As `add_exceedance`, for evenly spaced ln levels and untruncated sigmas[component, period, run].
+
+    The rows are spread over a grid of half that step, with six-point Lagrange weights. The sum is then a
+    convolution with one table of the survival function, and costs a multiplication a term.
+    """
+    half, count, widest = step / 2, total.shape[2], 0.0
+    for sigma in sigmas.ravel():
+        widest = max(widest, sigma)
+    # A median beyond these places never exceeds any level, or exceeds them all.
+    floor, ceiling = -(NEVER + 1) * widest / half, 2 * count + (1 - CERTAIN) * widest / half
+    spread = np.empty(int(ceiling - floor) + 10)
+    tables = np.empty((2, count + len(spread) // 2 + LANES))
+    even, odd = tables[0], tables[1]
+    for period in range(len(ln_median)):
+        starts, medians, probabilities = offsets[period], ln_median[period], probability[period]
+        for run in range(len(columns)):
+            least, most = ceiling, floor
+            for row in range(starts[run], starts[run + 1]):
+                place = min(max((medians[row] - start) / half, floor), ceiling)
+                least, most = min(least, place), max(most, place)
+            top = math.floor(most) + 3  # spread[i] stands at place top - i
+            pairs = (top - math.floor(least) + 4) // 2
+            for index in range(2 * pairs):
+                spread[index] = 0.0
+            for row in range(starts[run], starts[run + 1]):
+                place = top - min(max((medians[row] - start) / half, floor), ceiling)
+                first = min(max(int(place) - 2, 0), 2 * pairs - 6)
+                a, weight = place - first, probabilities[row]
+                b, c, d, e, f = a - 1, a - 2, a - 3, a - 4, a - 5
+                spread[first] -= weight * b * c * d * e * f / 120
+                spread[first + 1] += weight * a * c * d * e * f / 24
+                spread[first + 2] -= weight * a * b * d * e * f / 12
+                spread[first + 3] += weight * a * b * c * e * f / 12
+                spread[first + 4] -= weight * a * b * c * d * f / 24
+                spread[first + 5] += weight * a * b * c * d * e / 120
+            padded = (count + pairs + LANES - 1) // LANES * LANES
+            for phase in range(2):
+                table = tables[phase]
+                for index in range(padded):
+                    table[index] = 0.0
+                for part in range(len(shares)):
+                    scale, share = half / sigmas[part, period, run], shares[part]
+                    for index in range(padded):
+                        table[index] += share * survival((2 * index + phase - top) * scale)
+            sums = total[period, columns[run]]
+            for pair in range(pairs):
+                first_weight, second_weight = spread[2 * pair], spread[2 * pair + 1]
+                firsts, seconds = even[pair:], odd[pair:]
+                for index in range(count):
+                    sums[index] += first_weight * firsts[index] + second_weight * seconds[index]
+
+
 @compiled
 def merge_rows(
     ln_median: Floats,

@@ -11,7 +11,7 @@ import numpy as np
 
 from logictree_calculators.evaluate import GroundMotions
 from logictree_calculators.motion import Grid, Site, Variant
-from logictree_calculators.ruptures import Batch
+from logictree_calculators.trials import trial_batch
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 
@@ -22,7 +22,6 @@ STENCIL = 6
 BUCKET_WIDTH = 0.14  # sigmas of ln median that merge into one two-point rule
 MERGE_FROM_LEVELS = 16  # with fewer levels to compute, merging costs more than it saves
 PROBE_MAGNITUDES = np.arange(3.0, 9.76, 0.25)
-PROBE_DISTANCES = np.array([0.0, 5.0, 30.0, 300.0])
 
 
 def with_shortcuts(
@@ -75,11 +74,7 @@ def _least_sigma(
     scatter = variant.scatter
     if not scatter.variables <= {"mag", "sigma"}:
         return 0.0
-    distances = np.tile(PROBE_DISTANCES, len(PROBE_MAGNITUDES))
-    fields: dict[str, float | Floats] = {"rake": 90.0, "dip": 45.0, "width": 15.0, "ztor": 0.0, "ry0": 0.0}
-    fields |= {"rrup": distances, "rjb": distances, "rx": distances, "rhyp": distances + 8, "hypo_depth": 8.0}
-    runs = np.arange(len(PROBE_MAGNITUDES) + 1)
-    batch = Batch(runs[:-1], runs * len(PROBE_DISTANCES), np.ones(len(distances)), fields)
+    batch = trial_batch(len(PROBE_MAGNITUDES))
     by_vs30 = sorted(range(len(sites)), key=lambda index: sites[index].vs30)
     own = [part.value for part in scatter.components] + [scatter.sigma]
     tried = (

@@ -11,6 +11,7 @@ from logictree.openquake.sites import COLUMNS, Site, read_sites
 from logictree.openquake.source_tree import SourceTree, convert_sources
 from logictree.openquake.writing import Commented, csv_text, yaml_text
 from logictree.read.files import InputFiles, absolute
+from logictree.read.json_schema import schema_files
 from logictree.read.problems import InputError, Position, Problem
 
 _INLINE_SITES = 12
@@ -41,6 +42,9 @@ def convert_job(path: Path, folder: Path) -> list[str]:
         raise InputError(Problem(Position(job.path), "", "the job has no source with events", "add one"))
 
     texts = ssc.tables | motion.tables
+    for name, text in schema_files().items():
+        if not os.path.lexists(folder / "schemas" / name):
+            texts[f"schemas/{name}"] = text
     if len(sites) > _INLINE_SITES:
         columns = [column for column in COLUMNS if any(column in site for site in sites)]
         texts["sites.csv"] = csv_text(

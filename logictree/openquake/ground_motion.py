@@ -15,7 +15,7 @@ from logictree.openquake.sites import Site
 from logictree.openquake.writing import Commented, Names, csv_text, node
 from logictree.read.problems import suggest
 from logictree_models.errors import ModelError
-from logictree_models.gmm import build_model
+from logictree_models.gmm import build_model, read_table
 from logictree_models.gmm.openquake import LOADING_OPTIONS, PREFIX
 
 _SAME: dict[str, Any] = {
@@ -164,7 +164,7 @@ class GroundMotion:
             if options or not deep or all(period_of(imt) < _BASIN_PERIOD for imt in self.imts):
                 return "bssa14"
             self.findings.note(f"BooreEtAl2014 with no region has no basin term: {_NO_BASIN} turns it off.")
-            rows = [(period or "PGA", 0, 0) for period in build_model("bssa14", {}).table["period"]]
+            rows = [(period or "PGA", 0, 0) for period in read_table("data/bssa14.csv")["period"]]
             self.tables[_NO_BASIN] = csv_text(("period", "f6", "f7"), rows)
             return {"name": "bssa14", "coefficients": {"table": _NO_BASIN}}
         if name == "SadighEtAl1997" and not options:

@@ -53,7 +53,7 @@ class Job:
         keys = (re.split("[=:]", line)[0].strip().lower() for line in text.split("\n"))
         lines = {key: line for line, key in enumerate(keys, 1)}
         self.settings = {
-            "reqv" if section.name == "reqv" else key: Text(value.strip(), Position(path, lines.get(key, 1)))
+            key: Text(value.strip(), Position(path, lines.get(key, 1)))
             for section in parser.values()
             for key, value in section.items()
             if value.strip()
@@ -144,7 +144,8 @@ def check_settings(job: Job, findings: Findings) -> None:
     known = (_CARRIED + _WORKINGS).split()
     for key, value in job.settings.items():
         if key not in known and value.lower() not in (*_FALSE, "0.0", "none", "{}", "[]"):
-            findings.add(refusal(value.position, "", f"the setting {key}"))
+            what = "a table of equivalent distances (reqv)" if ".hdf5" in value and " " in key else None
+            findings.add(refusal(value.position, "", what or f"the setting {key}"))
     if left := [key for key in job.settings if key in _WORKINGS.split()]:
         findings.note(
             f"Not carried over, as they set OpenQuake's workings or other outputs: {', '.join(left)}."

@@ -89,7 +89,10 @@ def _formula(intercept: float, slope: float) -> str:
 
 def magnitude(relation: str, area: float, rake: float, epsilon: float) -> float:
     if relation in _MAGNITUDES:
-        intercept, slope, sigma = _MAGNITUDES[relation][_style(rake) % len(_MAGNITUDES[relation])]
+        lines = _MAGNITUDES[relation]
+        # At 135 degrees OpenQuake takes the median of a dip-slip fault, and the sigma of a strike-slip one.
+        intercept, slope, _ = lines[_style(rake * (1 - 1e-9)) % len(lines)]
+        sigma = lines[_style(rake) % len(lines)][2]
         return intercept + slope * math.log10(area) + epsilon * sigma
     if relation not in _SIGMAS:
         raise ModelError(f"{relation} gives no magnitude from an area", "use another scaling relation")

@@ -38,11 +38,11 @@ def convert_sources(job: Job, findings: Findings) -> SourceTree:
         sets = [only_branch("sourceModel", Element("source_model_file", {}, name.position, text=name))]
     else:
         sets = read_branch_sets(job.paths("source_model_logic_tree_file")[0], job.files, findings)
-    return _Conversion(job, _checked(sets, findings), findings).run()
+    _check(sets, findings)
+    return _Conversion(job, _attached(sets, findings), findings).run()
 
 
-def _checked(sets: list[BranchSet], findings: Findings) -> list[BranchSet]:
-    """The sets that can be followed."""
+def _check(sets: list[BranchSet], findings: Findings) -> None:
     if sets[0].kind != "sourceModel":
         raise sets[0].element.error("the first branch set is not a sourceModel", "put that first")
     earlier: list[str] = []
@@ -64,7 +64,26 @@ def _checked(sets: list[BranchSet], findings: Findings) -> list[BranchSet]:
                 fix = "give each branch its own id" if parent in earlier else suggest(parent, earlier)
                 findings.add(branch_set.element.error(message, fix))
         earlier += [branch.id for branch in branch_set.branches]
-    return sets
+
+
+def _attached(sets: list[BranchSet], findings: Findings) -> list[BranchSet]:
+    """A set with no applyToBranches hangs from the set before it, and so is skipped wherever that is.
+
+    OpenQuake lists its branches on the other paths too, but does not apply them there.
+    """
+    attached = sets[:1]
+    for branch_set in sets[1:]:
+        before = attached[-1]
+        if before.parents and not branch_set.parents:
+            attached.append(replace(branch_set, parents=before.parents))
+            findings.note(
+                f"As in OpenQuake 3.26, branch set {branch_set.id} applies only on the paths on which "
+                f"{before.id} does, though it has no applyToBranches. Check that this is meant."
+            )
+        else:
+            everywhere = not before.parents and branch_set.parents >= {b.id for b in before.branches}
+            attached.append(replace(branch_set, parents=frozenset()) if everywhere else branch_set)
+    return attached
 
 
 def _changes(branch_set: BranchSet, source: Source) -> bool:

@@ -156,7 +156,9 @@ def translate(error: ValidationError, model: type[BaseModel], also: Iterable[str
             faults.append(Fault(detail["loc"], f"unknown key '{key}'", fix, at_key=True))
     for detail in details:
         keys = detail["loc"]
-        caused = detail["type"] == "too_short" and any(other["loc"][:-1] == keys for other in details)
+        caused = detail["type"] == "too_short" and any(
+            other["loc"][:-1][: len(keys)] == keys for other in details
+        )
         if not (detail["type"] == "extra_forbidden" or keys in meant or detail["input"] is BROKEN or caused):
             faults.append(_fault(detail))
     return faults

@@ -15,6 +15,7 @@ from logictree.read.requests import deaggregation_request, fractile_method
 from logictree.read.review import SourceFacts, source_facts
 from logictree.read.settings import Settings, read_settings
 from logictree.read.slips import likely_slips
+from logictree.read.trials import failing_trials
 from logictree.read.units import UnitReader
 from logictree.read.values import Map, Seq, spelling
 from logictree.read.yaml_file import load_yaml
@@ -109,6 +110,7 @@ def _load(file: Path, files: InputFiles, extra_pins: dict[str, str], problems: l
     tree = UnitReader(files, settings, run_file, problems).read(trees, language.nodes, pins)
     if settings:
         _check_requests(tree, settings, run_file, problems)
+        problems += failing_trials(tree, settings)
     return Study(
         file, tree, settings, files, run_file, extra_pins, language.illustrative, [*files.warnings, *warnings]
     )

@@ -104,11 +104,8 @@ class Fleet:
         absent = [
             name for name, member in self._members.items() if now - (member.last_seen or 0) > 2 * _INTERVAL
         ]
-        if (
-            self._settings.system != "slurm"
-            or not absent
-            or now - self._listed < min(30, 1 + (now - self._began) / 10)
-        ):
+        due = now - self._listed > min(30, 1 + (now - self._began) / 10)
+        if not (self._settings.system == "slurm" and absent and due):
             return []
         self._listed = now
         try:
@@ -150,15 +147,14 @@ class Fleet:
         command = [*shlex.split(jobs[0].cancel_command), *(job.job_id for job in jobs)]
         try:
             result = await _run(command)
-            # PBS, SGE and LSF also fail for a job that has already ended.
             cause = result.stderr.strip() if result.returncode else None
         except (OSError, subprocess.SubprocessError) as error:
             cause = str(error)
         for name in names:
             self._members.pop(name, None)
-        return (
-            cause and f"'{shlex.join(command)}' failed ({cause}); check that these jobs have left the queue"
-        )
+        if not cause:
+            return None
+        return f"'{shlex.join(command)}' failed ({cause}); check that these jobs have left the queue"
 
 
 async def _run(command: list[str]) -> subprocess.CompletedProcess[str]:

@@ -93,8 +93,15 @@ class EventLoop:
 @contextmanager
 def quiet() -> Iterator[None]:
     """dask logs every lost worker with a traceback; the executor says what matters."""
-    with silence_logging_cmgr(logging.CRITICAL + 1):
-        yield
+    logger, sink = logging.getLogger("distributed"), logging.NullHandler()
+    propagate, logger.propagate = logger.propagate, False  # to the handlers of the user's script
+    logger.addHandler(sink)
+    try:
+        with silence_logging_cmgr(logging.CRITICAL + 1):
+            yield
+    finally:
+        logger.removeHandler(sink)
+        logger.propagate = propagate
 
 
 async def start_scheduler(loop: EventLoop, security: Security, **options: Any) -> Scheduler:

@@ -177,10 +177,9 @@ class NetworkTransport(Transport):
         key = f"inputs-{uuid.uuid4().hex}"
         async with self._one_upload:
             data = {key: await asyncio.to_thread(dumps, value)}
-            # Cut short, a scatter would leave data on the cluster with no future to free it.
-            return (await asyncio.shield(self._client.scatter(data, direct=self._direct, asynchronous=True)))[
-                key
-            ]
+            scatter = self._client.scatter(data, direct=self._direct, asynchronous=True)
+            # Cut short, it would leave data on the cluster with no future to free it.
+            return (await asyncio.shield(scatter))[key]
 
 
 def _small_pickle(value: Any) -> bytes | None:

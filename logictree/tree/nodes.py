@@ -153,9 +153,9 @@ def locate(
         match expression:
             case Choice() if expression.node in assignment:
                 index = assignment[expression.node]
-                if remaining and expression.node.name == name:
-                    name += f"[{expression.node.branches[index].id}]"
-                expression = expression.values[index]
+                node, expression = expression.node, expression.values[index]
+                if remaining and node.name == name and not isinstance(expression, Scalar):
+                    name += f"[{node.branches[index].id}]"
             case Groups():
                 expression = expression.groups
             case Fields() if remaining and remaining[0] in expression.fields:

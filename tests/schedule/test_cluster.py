@@ -25,7 +25,8 @@ posix = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 # With no __main__ guard, as users write it.
 SPINNING = """
-import sys
+import logging, sys
+logging.basicConfig(level=logging.INFO)
 from logictree.schedule.cluster import Where, connect
 from tests.schedule.cluster_tasks import announce_and_spin, finish, task
 with connect(Where(workers=int(sys.argv[1]) or None), print) as executor:
@@ -166,23 +167,25 @@ def test_workers_that_cannot_start_say_why(tmp_path, monkeypatch):
 def test_a_signal_ends_a_busy_run_and_its_workers(rig, tmp_path, workers, name):
     (tmp_path / "script.py").write_text(SPINNING, encoding="utf-8")
     (busy := tmp_path / "busy").mkdir()
-    run = rig.start("script.py", workers, busy)
+    run = rig.start("script.py", workers, busy, stderr=subprocess.PIPE, text=True)
     wait_until(lambda: len(os.listdir(busy)) >= max(1, workers))
     children = psutil.Process(run.pid).children(recursive=True)
     assert len(children) >= workers
     run.send_signal(getattr(signal, name))
     try:
-        assert run.wait(30) != 0  # the tasks themselves never end
+        assert "distributed" not in run.communicate(timeout=30)[1]  # the tasks themselves never end
+        assert run.returncode != 0
         wait_until(lambda: not any(map(alive, children)), 30)
     finally:
         for child in filter(alive, children):
             child.kill()
 
 
-def test_an_outside_scheduler_with_tls(rig, tmp_path):
+def test_an_outside_scheduler_with_tls_and_without_logictree(rig, tmp_path):
     ours, strangers = write_certificate(tmp_path / "ours"), write_certificate(tmp_path / "strangers")
     options = [word for name, path in ours.items() for word in (f"--{name.replace('_', '-')}", path)]
-    rig.scheduler(*options, "--protocol", "tls")
+    (tmp_path / "only_dask.py").write_text("import sys; sys.modules['logictree'] = None", encoding="utf-8")
+    rig.scheduler(*options, "--preload", tmp_path / "only_dask.py")
     rig.worker(*options)
     said = []
     with connect(Where(scheduler=str(rig.file), **ours), said.append) as executor:

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 import signal
 import stat
 import sys
@@ -36,7 +37,7 @@ class Queue:
         self.state, self.keys = folder / "state", folder / "shared keys"
         self.state.mkdir()
         self.keys.mkdir()
-        for name in ("sbatch", "squeue", "scancel"):
+        for name in stand_in.COMMANDS:
             command = shlex.join([sys.executable, "-S", stand_in.__file__, str(self.state), name])
             (self.state / name).write_text(f'#!/bin/sh\nexec {command} "$@"\n', encoding="utf-8")
             (self.state / name).chmod(0o755)
@@ -163,12 +164,15 @@ def test_a_machine_with_no_queue_or_no_such_interface_says_so(queue, monkeypatch
     fails(Where(cluster=queue.file()), "there is no command sbatch")
 
 
-def test_jobs_that_never_start_are_given_up_on(queue):
+@pytest.mark.parametrize("system", ["slurm", "pbs", "sge", "lsf"])
+def test_jobs_that_never_start_are_given_up_on_and_cancelled(queue, system):
     (queue.state / "hold").touch()
     fails(
-        Where(cluster=queue.file(jobs=2), queue_timeout=0.3),
-        r"no worker joined within 0\.3 s.*--queue-timeout",
+        Where(cluster=queue.file(system=system, jobs=2), queue_timeout=0.1),
+        r"no worker joined within 0\.1 s.*--queue-timeout",
     )
+
+    assert len(list(queue.state.glob("*.sh"))) == 2 and not queue.jobs()
 
 
 def test_jobs_that_end_before_joining_are_not_waited_for(queue):
@@ -177,6 +181,20 @@ def test_jobs_that_end_before_joining_are_not_waited_for(queue):
         Where(cluster=path, queue_timeout=60),
         "the jobs ended before their workers could join; see their logs",
     )
+
+
+def test_running_jobs_end_when_the_run_is_killed_outright(queue, tmp_path):
+    (busy := tmp_path / "busy").mkdir()
+    code = "import sys, time; from logictree.schedule.cluster import *\n"
+    code += "from tests.schedule.cluster_tasks import *\n"
+    code += "with connect(Where(cluster=sys.argv[1]), print) as executor:\n"
+    code += "    finish(executor, [task(fail_at_first, sys.argv[2], 0)]); time.sleep(600)"
+    with Rig(tmp_path) as rig:
+        run = rig.start("-c", code, queue.file(death_timeout=20), busy)
+        wait_until(lambda: os.listdir(busy))
+        run.kill()
+        wait_until(lambda: not queue.jobs())
+    shutil.rmtree(*queue.keys.iterdir())
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])

@@ -1,10 +1,9 @@
-"""Stands in for sbatch, squeue and scancel, and really runs the job scripts: stand_in.py STATE COMMAND ...
+"""Stands in for a batch queue's commands, and really runs the job scripts: stand_in.py STATE COMMAND ...
 
 Files in the folder STATE steer it: `refuse` makes sbatch fail, and `hold` keeps new jobs in the queue.
 """
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -12,11 +11,12 @@ from contextlib import suppress
 from pathlib import Path
 
 
-def sbatch(state, script):
+def sbatch(state, script=None):
     if (state / "refuse").exists():
         sys.exit("sbatch: error: Invalid account or account/partition combination specified")
     number = 101 + len(list(state.glob("*.sh")))
-    copy = shutil.copy(script, state / f"{number}.sh")
+    copy = state / f"{number}.sh"
+    copy.write_bytes(Path(script).read_bytes() if script else sys.stdin.buffer.read())
     entry = state / f"{number}.job"
     entry.touch()
     if not (state / "hold").exists():
@@ -39,5 +39,8 @@ def scancel(state, *numbers):
             os.killpg(int((state / f"{number}.pid").read_text(encoding="ascii")), signal.SIGKILL)
 
 
+COMMANDS = {"sbatch": sbatch, "squeue": squeue, "scancel": scancel}
+COMMANDS |= {"qsub": sbatch, "qdel": scancel, "bsub": sbatch, "bkill": scancel}
+
 if __name__ == "__main__":
-    {"sbatch": sbatch, "squeue": squeue, "scancel": scancel}[sys.argv[2]](Path(sys.argv[1]), *sys.argv[3:])
+    COMMANDS[sys.argv[2]](Path(sys.argv[1]), *sys.argv[3:])

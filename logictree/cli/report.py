@@ -1,0 +1,76 @@
+"""`logictree report`."""
+
+import os
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from logictree.cli.terminal import count, printable
+from logictree.read.problems import suggest
+
+
+class Format(StrEnum):
+    svg = "svg"
+    png = "png"
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(help="A result folder.", metavar="DIR")],
+    suffix: Annotated[
+        Format, typer.Option("--format", case_sensitive=False, help="Of the exported figures.")
+    ] = Format.svg,
+    site: Annotated[
+        list[str] | None, typer.Option("--site", metavar="ID", help="Export this site's figures. Repeatable.")
+    ] = None,
+    imt: Annotated[
+        list[str] | None, typer.Option("--imt", metavar="IMT", help="Export this IMT's figures. Repeatable.")
+    ] = None,
+    all_figures: Annotated[
+        bool, typer.Option("--all-figures", help="Export figures for every site, IMT and rate.")
+    ] = False,
+) -> None:
+    """Write a result folder's report again: report.html, tables.xlsx and figures. Nothing is recomputed."""
+    from logictree.report.findings import Findings
+    from logictree.report.write import write_files
+    from logictree.results.results import open_results
+
+    found = Findings(open_results(folder))
+    sites = _indices(site or [], found.sites, "--site")
+    imts = _indices(list(map(_imt_name, imt or [])), found.imts, "--imt")
+    for problem in found.study_problems[:1]:
+        _warn(f"the report lacks the trees, MFDs and maps, as the inputs cannot be read: {problem}")
+    written = write_files(found, sites, imts, suffix.value, all_figures)
+    if suffix is Format.png:
+        from logictree.report.png import missing_letters
+
+        names = (*found.sites, *found.sources, *found.nodes, *found.arrays["branch_id"])
+        if missing := missing_letters("".join(names)):
+            _warn(f"no font here has {missing[:10]}; use SVG, or save the PNG from the page in a browser")
+    print(f"Report:  {printable(os.fspath(folder / 'report.html'))}")
+    print(f"Tables:  {printable(os.fspath(folder / 'tables.xlsx'))}")
+    print(f"Figures: {printable(os.fspath(folder / 'figures'))} ({count(len(written), 'file')})")
+
+
+def _warn(message: str) -> None:
+    print(printable(f"warning: {message}"), file=sys.stderr)
+
+
+def _imt_name(given: str) -> str:
+    from logictree.read.faults import Faults
+    from logictree.read.periods import imt_name, parse_imt
+
+    try:
+        return imt_name(parse_imt(given))
+    except (Faults, ValueError):
+        return given
+
+
+def _indices(given: list[str], known: list[str], option: str) -> list[int]:
+    for name in given:
+        if name not in known:
+            message = f"these results have no '{name}'; {suggest(name, known)}"
+            raise typer.BadParameter(printable(message), param_hint=option)
+    return [known.index(name) for name in dict.fromkeys(given)]

@@ -1,0 +1,253 @@
+"""The page's tables and summary cards, as HTML. Users' text passes through `as_markup`."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from logictree.aggregate.spectra import off_curve_note
+from logictree.report.findings import Findings
+from logictree.report.sensitivity import ranked_nodes
+from logictree.report.svg import as_markup
+from logictree.report.words import (
+    DASH,
+    EPSILON,
+    counted,
+    figures,
+    fractile_label,
+    percent,
+    rate_label,
+    scientific,
+    signed,
+    span,
+    years,
+)
+from logictree_models.arrays import Floats
+
+MOST_SOURCES = 25  # rows of the table of shares
+
+
+class Notes(dict[str, str]):
+    """The footnotes of one table, each with its letter."""
+
+    def mark(self, note: str) -> str:
+        return f"<sup>{self.setdefault(note, chr(ord('a') + len(self)))}</sup>"
+
+    def level(self, level: float, curve: Floats, rate: float) -> str:
+        return self.mark(off_curve_note(curve, rate)) if math.isnan(level) else figures(level)
+
+    def __str__(self) -> str:
+        return "".join(
+            f'<p class="note"><sup>{mark}</sup> No value: {note}.</p>' for note, mark in self.items()
+        )
+
+
+def table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]], names: int = 1) -> str:
+    """Of markup. The first `names` columns name the row, and the rest are numbers."""
+    head = "".join(f"<th{' class=n' if index >= names else ''}>{cell}" for index, cell in enumerate(header))
+    body = "".join(f"<tr><th>{'<th>'.join(row[:names])}<td>{'<td>'.join(row[names:])}" for row in rows)
+    return f'<p class="caption">{caption}</p><div class="table"><table><thead><tr>{head}<tbody>{body}</table></div>'
+
+
+def remark(text: str) -> str:
+    return f'<p class="remark">{as_markup(text)}</p>'
+
+
+def headline(found: Findings, sites: Sequence[int], rates: Sequence[int]) -> str:
+    a, notes, outer = found.arrays, Notes(), found.outer_fractiles
+
+    def cell(site: int, imt: int, rate: int) -> str:
+        mean = a["uhs_mean"][site, imt, rate]
+        shown = f"<b>{notes.level(mean, a['mean_rate'][site, imt], found.rates[rate])}</b>"
+        if not outer or math.isnan(mean):
+            return shown
+        ends = (
+            notes.level(
+                a["uhs_fractile"][site, imt, k, rate], a["fractile_rate"][site, imt, k], found.rates[rate]
+            )
+            for k in outer
+        )
+        return f"{shown}<small>{f' {DASH} '.join(ends)}</small>"
+
+    rows = [
+        (
+            as_markup(found.sites[site]) if rate == rates[0] else "",
+            f"{scientific(found.rates[rate])}<small>{years(found.rates[rate])} yr</small>",
+            *(cell(site, imt, rate) for imt in found.headline_imts),
+        )
+        for site in sites
+        for rate in rates
+    ]
+    caption = "Mean ground motion (g)"
+    if outer:
+        low, high = (fractile_label(found.fractiles[k]) for k in outer)
+        caption += f", with the {low} and {high} fractiles under it"
+    header = ("Site", "Annual rate", *(found.imts[imt] for imt in found.headline_imts))
+    return table(caption, header, rows, 2) + str(notes)
+
+
+def drivers(found: Findings, site: int, imt: int, rate: int) -> str:
+    """How large the hazard is, what drives it and which node matters."""
+    a, level = found.arrays, found.arrays["uhs_mean"][site, imt, rate]
+    caption = f'<p class="caption">{as_markup(found.sites[site])}, {found.imts[imt]} at {rate_label(found.rates[rate])}</p>'
+    if math.isnan(level):
+        return caption + remark(
+            f"No ground motion: {off_curve_note(a['mean_rate'][site, imt], found.rates[rate])}."
+        )
+    spread = ""
+    if outer := found.outer_fractiles:
+        ends = ((fractile_label(found.fractiles[k]), a["uhs_fractile"][site, imt, k, rate]) for k in outer)
+        spread = "; ".join(
+            f"{q}: {'off the curve' if math.isnan(end) else f'{figures(end)} g'}" for q, end in ends
+        )
+    shares = found.source_shares[site, imt, rate]
+    cards = [
+        ("Mean ground motion", f"{figures(level)} g", spread),
+        ("Largest source", found.sources[shares.argmax()], f"{percent(shares.max())} of the mean rate"),
+    ]
+    if (case := found.case_at.get((imt, rate))) is not None:
+        magnitude, distance, epsilon = (
+            a[f"deagg_{name}"][site, *found.cases[case]] for name in ("magnitude", "distance", "epsilon")
+        )
+        if not math.isnan(magnitude):
+            detail = "" if math.isnan(epsilon) else f"{EPSILON} {signed(epsilon, '.2f')}"
+            cards.append(("Mean earthquake", f"M {magnitude:.2f} at {figures(distance)} km", detail))
+    for node, share in ranked_nodes(found, site, imt, rate)[:1]:
+        cards.append(
+            ("Node that matters most", found.nodes[node], f"{percent(share)} of the nodes' variance")
+        )
+    shown = "".join(
+        f"<div><span>{label}</span><b>{as_markup(value).replace('.', '.<wbr>') if len(value) > 24 else as_markup(value)}</b><span>{as_markup(detail)}</span></div>"
+        for label, value, detail in cards
+    )
+    return f'{caption}<div class="cards">{shown}</div>'
+
+
+def spectra(found: Findings, site: int, rate: int) -> str:
+    a, notes, wanted = found.arrays, Notes(), found.rates[rate]
+    fractiles = range(len(found.fractiles) if found.info["paths"] > 1 else 0)
+    rows = [
+        (
+            found.imts[imt],
+            f"<b>{notes.level(a['uhs_mean'][site, imt, rate], a['mean_rate'][site, imt], wanted)}</b>",
+            *(
+                notes.level(a["uhs_fractile"][site, imt, k, rate], a["fractile_rate"][site, imt, k], wanted)
+                for k in fractiles
+            ),
+        )
+        for imt in found.by_period
+    ]
+    caption = f"Uniform hazard spectra (g): {as_markup(found.sites[site])}, {rate_label(wanted)}"
+    header = ("IMT", "Mean", *(fractile_label(found.fractiles[k]) for k in fractiles))
+    return table(caption, header, rows) + str(notes)
+
+
+def source_shares(found: Findings, site: int, rate: int) -> str:
+    a, notes, wanted = found.arrays, Notes(), found.rates[rate]
+    imts = [imt for imt in found.by_period if imt in (*found.headline_imts, *found.main_imts)]
+    shares = found.source_shares[site, imts, rate].T
+    order = np.argsort(-np.nan_to_num(shares).max(axis=1), kind="stable").tolist()
+    shown = order if len(order) <= MOST_SOURCES + 1 else order[:MOST_SOURCES]
+
+    def cells(values: Floats) -> list[str]:
+        return [
+            ""
+            if math.isnan(share)
+            else f'<span class="s{math.ceil(share * 10 - 0.2):d}">{percent(share)}</span>'
+            for share in values.tolist()
+        ]
+
+    def facts(source: int) -> tuple[str, str]:
+        if not (found.study and found.study.facts[source].recurrences):
+            return "", ""
+        return f"{found.study.facts[source].distances[site]:.1f}", span(
+            found.summaries[source]["magnitude"], ".1f"
+        )
+
+    levels = [notes.level(a["uhs_mean"][site, imt, rate], a["mean_rate"][site, imt], wanted) for imt in imts]
+    rows = [(as_markup(found.sources[source]), *facts(source), *cells(shares[source])) for source in shown]
+    if rest := order[len(shown) :]:
+        rows.append(
+            (f"<i>{counted(len(rest), 'other source')}</i>", "", "", *cells(shares[rest].sum(axis=0)))
+        )
+    rows.append(("<i>Mean ground motion (g)</i>", "", "", *(f"<b>{level}</b>" for level in levels)))
+    caption = f"Shares of the mean hazard: {as_markup(found.sites[site])}, {rate_label(wanted)}"
+    header = ("Source", "Least Rrup (km)", "Magnitudes", *(found.imts[imt] for imt in imts))
+    return table(caption, header, rows) + str(notes)
+
+
+def deaggregation_means(found: Findings, site: int, means: Sequence[tuple]) -> str:
+    """`means` are the site's rows of deaggregation_means.csv."""
+    rows, notes = [], Notes()
+    for case, (_, _, level, rate, magnitude, distance, epsilon, note) in enumerate(means):
+        shares = found.arrays["deagg_source_share"][site, *found.cases[case]]
+        known = not math.isnan(magnitude)
+        rows.append(
+            (
+                found.case_label(case) + (notes.mark(note) if note else ""),
+                "" if math.isnan(level) else figures(level),
+                "" if math.isnan(level) else scientific(rate) if rate else "0",
+                f"{magnitude:.2f}" if known else "",
+                figures(distance) if known else "",
+                "" if math.isnan(epsilon) else signed(epsilon, ".2f"),
+                f"{as_markup(found.sources[shares.argmax()])} ({percent(shares.max())})" if known else "",
+            )
+        )
+    header = ("Case", "Level (g)", "Rate (1/yr)", "Magnitude", "Rrup (km)", EPSILON, "Largest source")
+    caption = f"Means over the ruptures: {as_markup(found.sites[site])}"
+    return table(caption, header, rows) + str(notes).replace("No value: ", "Note: ")
+
+
+def sensitivity_remarks(found: Findings, site: int, imt: int, rate: int) -> str:
+    """Why there is no tornado, or which nodes it lacks."""
+    tornado, nodes, a = found.tornadoes[imt][rate], found.open_nodes[imt], found.arrays
+    if not nodes:
+        return remark("The tree has no node with a choice of branches, so there is no sensitivity to show.")
+    where = f"{found.sites[site]}, {found.imts[imt]} at {rate_label(found.rates[rate])}"
+    if math.isnan(tornado.level[site]):
+        return remark(
+            f"No tornado for {where}: {off_curve_note(a['mean_rate'][site, imt], found.rates[rate])}."
+        )
+    if unknown := [found.nodes[n] for n, own in nodes.items() if math.isnan(a["branch_reach"][imt, own[0]])]:
+        return remark(
+            "Not available, and left out of the shares, because too many shared nodes decide whether "
+            f"a path reaches them: {', '.join(unknown)}."
+        )
+    return "" if (tornado.shares[site] > 0).any() else remark(f"No node changes the mean hazard for {where}.")
+
+
+def source_inventory(found: Findings) -> str:
+    rows = [
+        (
+            str(number),
+            as_markup(each["name"]),
+            as_markup(", ".join(each.get("kinds", ["inactive"])).replace("_", " ")),
+            as_markup(", ".join(each.get("regions", ()))),
+            f"{each['leaves']:,}",
+            f"{each['weight']:.3g}",
+            span(each.get("length"), ",.0f"),
+            ", ".join(each.get("dip_directions", ())),
+            span(each.get("magnitude"), ".1f"),
+            scientific(each["mean_moment_rate"]) if each.get("mean_moment_rate") else "0",
+        )
+        for number, each in enumerate(found.summaries, 1)
+    ]
+    header = (
+        "No.", "Source", "Kind", "Region", "Leaves", "Weight active", "Length (km)", "Dips to", "Magnitudes",
+        "Mean moment rate (dyne&#8209;cm/yr)",
+    )  # fmt: skip
+    return table("Sources, numbered as on the maps. Ranges are over the leaves.", header, rows, 4)
+
+
+def site_inventory(found: Findings, sites: Sequence[int]) -> str:
+    a = found.arrays
+    rows = [
+        (
+            as_markup(found.sites[s]),
+            signed(a["lon"][s], ".4f"),
+            signed(a["lat"][s], ".4f"),
+            f"{a['vs30'][s]:g}",
+        )
+        for s in sites
+    ]
+    return table("Sites", ("Site", "Longitude (°)", "Latitude (°)", "Vs30 (m/s)"), rows)

@@ -1,0 +1,155 @@
+"""tables.xlsx: every CSV table, and the numbers behind the report's shares and tornado plots."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from logictree.aggregate.spectra import ABOVE, BELOW, STEP, off_curve_note
+from logictree.report.findings import Findings
+from logictree.report.svg import STAMP
+from logictree.report.xlsx import Row, write_xlsx
+from logictree.results.tables import table_names
+
+LONG_ROWS = 30_000  # a table with more is laid out wide
+MOST_CELLS = 600_000  # a sheet with more stops at the end of a site
+EXCEL_ROWS, EXCEL_COLUMNS = 1_048_576, 16_384
+
+CONTENTS = {
+    "hazard": "Annual rate of exceeding each level (g): mean and fractiles",
+    "by_source": "Mean annual rate of each source",
+    "uhs": "Uniform hazard spectra (g)",
+    "sensitivity": "Mean annual rate given each branch",
+    "deaggregation": "Shares of the mean by magnitude, distance (km) and epsilon*",
+    "deaggregation_means": "Mean magnitude, distance (km) and epsilon*",
+    "deaggregation_by_source": "Shares by source at the deaggregated levels",
+    "source_shares": "Shares by source at the rates of the spectra",
+    "tornado": "Ground motion (g) at each rate, given each branch",
+    "variance": "Each node's share of the variance",
+    "branches": "Each branch's weight, and the weight of the paths that reach its node",
+}
+
+
+def write_workbook(path: Path, found: Findings) -> None:
+    stored = table_names(found.arrays)
+    tables: dict[str, Iterator[Row]] = {name: found.results.rows(name) for name in stored}
+    wide = _wide_tables(found)
+    tables |= wide | {
+        "source_shares": _source_shares(found),
+        "tornado": _tornado(found),
+        "variance": _variance(found),
+        "branches": _branches(found),
+    }
+    about: list[Row] = [("sheet", "content", "note")]
+    sheets: dict[str, Any] = {"about": about}
+    for name, rows in tables.items():
+        sheets[name], complete = _fitting(rows)
+        notes = [f"Laid out wide; {name}.csv has every column, one value a row."] if name in wide else []
+        if not complete:
+            rest = f"the rest is only in {name}.csv" if name in stored else "run fewer sites for the rest"
+            notes.append(f"Too large for a sheet: this is only the beginning; {rest}.")
+            sheets[name].append((notes[-1],))
+        about.append((name, CONTENTS.get(name, ""), " ".join(notes)))
+    info = found.info
+    about += [(), ("title", info["title"]), ("run file", info["run_file"]), ("started", info["started"])]
+    about += [("logictree", info["versions"]["logictree"]), ("exposure time (yr)", info["exposure_time"])]
+    about += [("pinned", f"{node} = {branch}") for node, branch in info["pins"].items()]
+    about += [("warning", STAMP)] * found.illustrative
+    write_xlsx(path, sheets)
+
+
+def _fitting(rows: Iterator[Row]) -> tuple[list[Row], bool]:
+    """The rows that fit a sheet, and whether they are all."""
+    kept = [next(rows)]
+    if len(kept[0]) > EXCEL_COLUMNS:
+        return [], False
+    most = MOST_CELLS // len(kept[0])
+    for row in rows:
+        if len(kept) >= most and (row[0] != kept[-1][0] or len(kept) >= EXCEL_ROWS - 1):
+            return kept, False
+        kept.append(row)
+    return kept, True
+
+
+def _wide_tables(found: Findings) -> dict[str, Iterator[Row]]:
+    a = found.arrays
+    statistics = ["mean", *(f"{fractile:.10g}" for fractile in found.fractiles)]
+    curves = [a["mean_rate"][:, :, None], a["fractile_rate"]]
+    limits = [side for side in ("low", "high") if f"fractile_rate_{side}" in a]
+    layouts = {
+        "hazard": (
+            len(statistics),
+            [*statistics, *(f"{name} {side}" for side in limits for name in statistics[1:])],
+            [*curves, *(a[f"fractile_rate_{side}"] for side in limits)],
+        ),
+        "by_source": (len(found.sources), found.sources, [a["source_rate"]]),
+        "sensitivity": (
+            len(a["branch_id"]),
+            [f"{node} = {branch}" for node, branch in zip(a["branch_node"], a["branch_id"], strict=True)],
+            [a["branch_rate"]],
+        ),
+    }
+    return {
+        name: _wide(found, columns, arrays)
+        for name, (count, columns, arrays) in layouts.items()
+        if count * a["mean_rate"].size > LONG_ROWS
+    }
+
+
+def _wide(found: Findings, columns: list[str], arrays: list[np.ndarray]) -> Iterator[Row]:
+    yield "site", "imt", "level", *columns
+    for (s, site), (i, imt) in product(enumerate(found.sites), enumerate(found.imts)):
+        rates = np.vstack([array[s, i] for array in arrays]).T.tolist()
+        for level, row in zip(found.levels(i).tolist(), rates, strict=False):
+            yield site, imt, level, *row
+
+
+def _cells(found: Findings) -> Iterator[tuple[int, int, int, Row]]:
+    for s, i, r in np.ndindex(found.arrays["uhs_mean"].shape):
+        yield (
+            s,
+            i,
+            r,
+            (found.sites[s], found.imts[i], found.rates[r], float(found.arrays["uhs_mean"][s, i, r])),
+        )
+
+
+def _source_shares(found: Findings) -> Iterator[Row]:
+    yield "site", "imt", "rate", "mean_level", *found.sources, "note"
+    for s, i, r, start in _cells(found):
+        yield *start, *found.source_shares[s, i, r].tolist(), _note(found, s, i, r)
+
+
+def _variance(found: Findings) -> Iterator[Row]:
+    yield "site", "imt", "rate", "mean_level", *found.nodes, "note"
+    for s, i, r, start in _cells(found):
+        yield *start, *found.tornadoes[i][r].shares[s].tolist(), _note(found, s, i, r)
+
+
+def _tornado(found: Findings) -> Iterator[Row]:
+    a = found.arrays
+    branches = (f"{node} = {branch}" for node, branch in zip(a["branch_node"], a["branch_id"], strict=True))
+    yield "site", "imt", "rate", "mean_level", *branches, "note"
+    for s, i, r, start in _cells(found):
+        levels = found.tornadoes[i][r].branch_levels[s]
+        lost = np.isnan(levels) & (a["branch_weight"][i] > 0) & (a["branch_reach"][i] > 0)
+        reasons = ((ABOVE, levels == -math.inf), (BELOW, levels == math.inf), (STEP, lost))
+        note = "; or ".join(reason for reason, where in reasons if where.any())
+        yield *start, *np.where(np.isinf(levels), np.nan, levels).tolist(), note and f"Where empty, {note}"
+
+
+def _branches(found: Findings) -> Iterator[Row]:
+    a = found.arrays
+    yield "imt", "node", "branch", "weight", "reach"
+    for imt, weights, reach in zip(found.imts, a["branch_weight"], a["branch_reach"], strict=True):
+        for row in zip(a["branch_node"], a["branch_id"], weights.tolist(), reach.tolist(), strict=True):
+            yield imt, *row
+
+
+def _note(found: Findings, site: int, imt: int, rate: int) -> str:
+    if not math.isnan(found.arrays["uhs_mean"][site, imt, rate]):
+        return ""
+    return off_curve_note(found.arrays["mean_rate"][site, imt], found.rates[rate])

@@ -1,0 +1,85 @@
+"""Walks every path of a run, given as plain Python values. It shares no code with the product."""
+
+from fractions import Fraction
+
+
+def paths(run, period=0.0):
+    """Yields (weight, {node: branch}, {source: value}, {region: value}); inactive sources are left out."""
+    top = _declare(run, "", {})
+    ssc, gmc = _declare(run["ssc"], "", top), _declare(run["gmc"], "", top)
+    walker = _Walker(period)
+    found = list(walker.resolve(run["ssc"]["sources"], "sources", ssc, {}, 1.0, members=True))
+    used = {source["region"] for chosen, _, _ in found for source in chosen.values() if source}
+    regions = {name: region for name, region in run["gmc"]["regions"].items() if name in used}
+    for chosen, taken, weight in found:
+        for motions, both, product in walker.resolve(regions, "regions", gmc, taken, weight, members=True):
+            yield product, both, {name: source for name, source in chosen.items() if source}, motions
+
+
+def _declare(holder, prefix, scope):
+    scope = dict(scope)
+    for name, node in holder.get("nodes", {}).items():
+        scope[name] = (node, prefix + name, scope)
+    return scope
+
+
+def _spell(value):
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+class _Walker:
+    def __init__(self, period):
+        self.period = period
+
+    def branches(self, node, name, taken, weight):
+        """Yields (id, value, choices, weight): one if the node is decided already."""
+        listed = node.get("branches") or [
+            {"id": _spell(value), "weight": share, "value": value}
+            for value, share in zip(node["values"], node["weights"], strict=True)
+        ]
+        for branch in listed:
+            share = branch["weight"]
+            shares = share["by_period"] if isinstance(share, dict) else {self.period: float(Fraction(share))}
+            if name in taken:
+                if taken[name] == branch["id"]:
+                    yield branch["id"], branch["value"], taken, weight
+            elif any(shares.values()):
+                yield (
+                    branch["id"],
+                    branch["value"],
+                    taken | {name: branch["id"]},
+                    weight * shares[self.period],
+                )
+
+    def resolve(self, value, place, scope, taken, weight, members=False, field=None):
+        if isinstance(value, str) and value.startswith("$"):
+            name, _, wanted = value[1:].partition(".")
+            yield from self.resolve(*scope[name], taken, weight, field=wanted)
+        elif not isinstance(value, dict):
+            yield value, taken, weight
+        elif "values" in value or "branches" in value:
+            for id_, inner, now, product in self.branches(value, place, taken, weight):
+                yield from self.resolve(inner, f"{place}[{id_}]", scope, now, product, members, field)
+        elif "depends_on" in value:
+            node, name, _ = scope[value["depends_on"]]
+            for id_, _, now, product in self.branches(node, name, taken, weight):
+                case = id_ if id_ in value["cases"] else "default"
+                inner = value["cases"][id_] if id_ in value["cases"] else value["default"]
+                yield from self.resolve(inner, f"{place}[{case}]", scope, now, product)
+        elif field:
+            yield from self.resolve(value[field], f"{place}.{field}", scope, taken, weight)
+        else:
+            scope = _declare(value, f"{place}.", scope)
+            keys = sorted(value.keys() - {"nodes"}, key=lambda key: (key != "active", key))
+            yield from self.fields(value, keys, "" if members else f"{place}.", scope, taken, weight)
+
+    def fields(self, value, keys, prefix, scope, taken, weight):
+        if not keys:
+            yield {}, taken, weight
+            return
+        for first, now, product in self.resolve(value[keys[0]], prefix + keys[0], scope, taken, weight):
+            if keys[0] == "active" and first is False:
+                yield None, now, product
+                continue
+            for rest, after, total in self.fields(value, keys[1:], prefix, scope, now, product):
+                yield {keys[0]: first, **rest}, after, total
