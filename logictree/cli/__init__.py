@@ -1,5 +1,7 @@
 """The `logictree` command. Each command imports what it needs when it runs, to keep start-up short."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -7,7 +9,9 @@ import typer
 
 from logictree.cli import cache
 from logictree.cli.diff import diff
+from logictree.cli.import_job import import_job
 from logictree.cli.init import init
+from logictree.cli.report import report
 from logictree.cli.run import run
 from logictree.cli.schema import schema
 from logictree.cli.show import show
@@ -28,12 +32,14 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(validate)
+app.command()(report)
 app.command()(verify)
 app.command()(schema)
 app.command()(init)
 app.command()(show)
 app.command()(diff)
 app.command()(slip_cv)
+app.command("import")(import_job)
 app.add_typer(cache.app, name="cache")
 
 
@@ -56,6 +62,10 @@ def _logictree(
 
 
 def main() -> None:
+    # Most objects here live as long as the process. Collecting among them, on the way and at exit, would
+    # take a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows code page may lack the letters of a name
             stream.reconfigure(errors="backslashreplace")

@@ -8,9 +8,7 @@ if TYPE_CHECKING:
 
 def write_report(results: "Results") -> None:
     """Writes the report's files into the results' folder."""
-    from logictree.report.files import whole
-    from logictree.report.xlsx import write_xlsx
+    from logictree.report.findings import Findings
+    from logictree.report.write import write_files
 
-    assert results.folder is not None
-    with whole(results.folder / "tables.xlsx") as partial:
-        write_xlsx(partial, {"uhs": results.rows("uhs")})
+    write_files(Findings(results))
