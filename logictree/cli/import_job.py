@@ -5,14 +5,29 @@ from typing import Annotated
 
 import typer
 
+from logictree.cli.terminal import count, print_problems, printable
+from logictree.read.problems import InputError
+
 
 def import_job(
-    job: Annotated[Path, typer.Argument(help="The job.ini of a classical OpenQuake calculation.")],
-    out: Annotated[Path, typer.Option(help="The folder to write to. No file in it is replaced.")],
+    job: Annotated[
+        Path, typer.Argument(help="The job.ini of a classical OpenQuake calculation.", metavar="JOB")
+    ],
+    out: Annotated[Path, typer.Option(help="The folder to write to. No file is replaced.", metavar="DIR")],
 ) -> None:
-    """Write run, SSC and GMC files from an OpenQuake job."""
+    """Write run, SSC and GMC files from an OpenQuake job, and validate them."""
     from logictree.openquake.convert import convert_job
+    from logictree.read.study import load
 
     for note in convert_job(job, out):
-        typer.echo(f"note: {note}")
-    typer.echo(f"Wrote {out / 'run.yaml'}, ssc.yaml and gmc.yaml. Check them with `logictree validate`.")
+        print(printable(f"note: {note}"))
+    print(printable(f"Wrote run.yaml, ssc.yaml and gmc.yaml to {out}."), flush=True)
+    try:
+        study = load(out / "run.yaml")
+    except InputError:
+        print("They do not run here until these problems are mended:", flush=True)
+        raise
+    print(
+        f"They are valid: {count(study.paths, 'path')}, {count(study.leaves, 'leaf', 'leaves')}.", flush=True
+    )
+    print_problems(study.warnings, "warning: ")

@@ -46,6 +46,10 @@ def read_branch_sets(path: Path, files: InputFiles, findings: Findings) -> list[
     tree = read_nrml(path, files, "logicTree")
     tree.allow(("logicTreeBranchSet", "logicTreeBranchingLevel"))
     elements = [e for c in tree.children for e in ([c] if c.tag == "logicTreeBranchSet" else c.children)]
+    if idle := [e for e in elements if not e.attributes.get("applyToSources", "all").split()]:
+        names = ", ".join(element.attributes.get("branchSetID", "") for element in idle)
+        findings.note(f"As in OpenQuake, branch sets with an empty applyToSources are left out: {names}.")
+        elements = [element for element in elements if element not in idle]
     if not elements:
         raise tree.error("there are no branch sets", "add one")
     return [_branch_set(element, findings) for element in elements]
@@ -66,6 +70,7 @@ def _branch_set(element: Element, findings: Findings) -> BranchSet:
 
 
 def _branch(element: Element) -> Branch:
+    element.allow(("uncertaintyModel", "uncertaintyWeight"))
     weights = {e.attributes.get("imt", ""): e.number() for e in element.all("uncertaintyWeight")}
     if "" not in weights:
         raise element.error("there is no <uncertaintyWeight> for all intensity measures", "add one")

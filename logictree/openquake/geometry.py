@@ -13,6 +13,15 @@ from logictree_models.geometry import sphere
 
 Points = tuple[tuple[float, ...], ...]
 
+_DEPTHS = ("upperSeismoDepth", "lowerSeismoDepth")
+_PARTS = {
+    "simpleFaultGeometry": ("LineString", "dip", *_DEPTHS),
+    "complexFaultGeometry": ("faultTopEdge", "intermediateEdge", "faultBottomEdge"),
+    "areaGeometry": ("Polygon", *_DEPTHS),
+    "pointGeometry": ("Point", *_DEPTHS),
+    "multiPointGeometry": ("posList", *_DEPTHS),
+    "planarSurface": ("topLeft", "topRight", "bottomLeft", "bottomRight"),
+}
 _SURFACES = ("simpleFaultGeometry", "complexFaultGeometry", "planarSurface")
 
 
@@ -105,6 +114,8 @@ def _read(element: Element) -> Geometry:
     def depths() -> tuple[float, float]:
         return element.child("upperSeismoDepth").number(), element.child("lowerSeismoDepth").number()
 
+    if element.tag in _PARTS:
+        element.allow(_PARTS[element.tag])
     match element.tag:
         case "simpleFaultGeometry":
             trace = element.child("LineString", "posList").points(2)

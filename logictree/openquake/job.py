@@ -11,6 +11,7 @@ from typing import Any
 from logictree.openquake.findings import Findings, refusal
 from logictree.openquake.nrml import LARGEST, number
 from logictree.openquake.writing import Commented
+from logictree.read import limits
 from logictree.read.encoding import read_text
 from logictree.read.files import InputFiles
 from logictree.read.problems import InputError, Position, Problem
@@ -22,7 +23,7 @@ _CARRIED = """
     source_model_logic_tree_file source_model_file gsim_logic_tree_file gsim width_of_mfd_bin
     rupture_mesh_spacing complex_fault_mesh_spacing area_source_discretization maximum_distance
     minimum_magnitude truncation_level investigation_time intensity_measure_types_and_levels quantiles
-    quantile_hazard_curves poes use_rates source_id discard_trts horiz_comp_to_geom_mean
+    quantile_hazard_curves poes return_periods use_rates source_id discard_trts horiz_comp_to_geom_mean
     number_of_logic_tree_samples hazard_maps uniform_hazard_spectra mean mean_hazard_curves
 """
 # These change how OpenQuake works or what else it writes, and not the hazard that the model defines.
@@ -32,7 +33,7 @@ _WORKINGS = """
     max_sites_disagg max_potential_paths max_data_transfer optimize_same_id_sources minimum_engine_version
     export_dir exports individual_rlzs individual_curves std max disagg_by_src postproc_func postproc_args
     mag_bin_width distance_bin_width coordinate_bin_width num_epsilon_bins num_rlzs_disagg disagg_outputs
-    poes_disagg return_periods vs30_tolerance minimum_intensity
+    poes_disagg vs30_tolerance minimum_intensity
 """
 _TRUE, _FALSE = ("true", "1"), ("false", "0")
 
@@ -43,9 +44,13 @@ class Job:
     def __init__(self, path: Path, files: InputFiles) -> None:
         self.path, self.files = path, files
         text = read_text(path, files, comments=True)
-        parser = configparser.ConfigParser(interpolation=None, strict=False)
+        parser = configparser.ConfigParser(interpolation=None)
         try:
             parser.read_string(text)
+        except (configparser.DuplicateOptionError, configparser.DuplicateSectionError) as error:
+            name = getattr(error, "option", f"[{error.section}]")
+            position = Position(path, error.lineno or 1)
+            raise InputError(Problem(position, name, "this is given twice", "keep one")) from None
         except configparser.Error as error:
             line = getattr(error, "lineno", None) or getattr(error, "errors", [(1,)])[0][0]
             fix = "name the job.ini, which has [sections] and 'key = value' lines"
@@ -97,6 +102,8 @@ class Job:
 
     def literal(self, key: str) -> Any:
         """A setting that is written like Python data. It is parsed, never run."""
+        if len(self.text(key)) > limits.MAX_VALUES:
+            raise self.error(key, f"the value passes the limit of {limits.MAX_VALUES:,} characters", "cut it")
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -206,6 +213,8 @@ def output_settings(job: Job, levels: dict[str, Any]) -> dict[str, Any]:
             raise job.error("poes", "a probability is not between 0 and 1", "correct it")
         rates = [-math.log1p(-poe) / years for poe in job.numbers("poes")]
         run["uhs"] = Commented({"rates": rates}, f"poes = {job.text('poes')}, as annual rates")
+    elif "return_periods" in job:
+        run["uhs"] = {"return_periods": job.numbers("return_periods")}
     run["aggregation"] = Commented(
         {"fractile_rule": "interpolated"}, "OpenQuake's rule for quantiles. Remove it for logictree's own."
     )

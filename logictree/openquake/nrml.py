@@ -1,5 +1,6 @@
 """NRML, OpenQuake's XML, as elements that know their line."""
 
+import itertools
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -60,8 +61,14 @@ class Element:
             raise self.error(f"{attribute or 'the value'} is {value:g}", "give a number above 0")
         return value
 
+    def words(self) -> list[str]:
+        words = self.text.split(maxsplit=limits.MAX_TABLE_CELLS)
+        if len(words) > limits.MAX_TABLE_CELLS:
+            raise self.error(f"the list passes the limit of {limits.MAX_TABLE_CELLS:,} values", "split it")
+        return words
+
     def numbers(self, count: int | None = None) -> list[float]:
-        values = [number(word, self.position, self.tag) for word in self.text.split()]
+        values = [number(word, self.position, self.tag) for word in self.words()]
         if not values or len(values) != (count or len(values)):
             raise self.error(f"there are {len(values)} numbers", f"give {count or 'one or more'}")
         return values
@@ -107,6 +114,7 @@ def _parse(content: bytes | str, path: Path) -> Element:
     parser = expat.ParserCreate()
     parser.buffer_text = True
     stack: list[tuple[Element, list[str]]] = [(Element("", {}, Position(path)), [])]
+    counter = itertools.count(1)
 
     def here() -> Position:
         return Position(path, parser.CurrentLineNumber, parser.CurrentColumnNumber + 1)
@@ -116,6 +124,8 @@ def _parse(content: bytes | str, path: Path) -> Element:
         element = Element(tag.rpartition(":")[2], named, here())
         if len(stack) > limits.MAX_NESTING:
             raise element.error(f"elements are nested beyond the limit of {limits.MAX_NESTING}", "close them")
+        if next(counter) > limits.MAX_VALUES:
+            raise element.error(f"the file passes the limit of {limits.MAX_VALUES:,} elements", "split it")
         stack[-1][0].children.append(element)
         stack.append((element, []))
 

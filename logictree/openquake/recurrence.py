@@ -197,7 +197,7 @@ def split_multiple(element: Element, count: int) -> list[Element]:
     singles = [Element(kind, {}, element.position) for _ in range(count)]
     for tag, attribute in _MULTIPLE[kind].items():
         child = element.child(tag)
-        words = child.text.split()
+        words = child.words()
         if attribute:
             child.numbers(1 if len(words) == 1 else count)
             for index, single in enumerate(singles):

@@ -141,7 +141,7 @@ class _Conversion:
 
     def sources_of(self, branch: Branch) -> list[Source]:
         sources = []
-        for name in branch.model.text.split():
+        for name in branch.model.words():
             with self.findings.collecting():
                 path = self.job.files.locate(Text(name, branch.model.position))
                 if path not in self.files:

@@ -71,7 +71,7 @@ class Source:
 def read_sources(path: Path, job: Job, findings: Findings) -> tuple[list[Source], set[str]]:
     """A file's sources, a multi-point one point by point, and the ids of all, even those left out."""
     model = read_nrml(path, job.files, "sourceModel")
-    wanted = job.settings.get("source_id", "").replace(",", " ").split()
+    wanted = tuple(job.settings.get("source_id", "").replace(",", " ").split()) or ""  # starts of ids
     discarded = [name.strip() for name in job.settings.get("discard_trts", "").split(",")]
     sources, ids = [], set()
     for holder in (model, *model.all("sourceGroup")):
@@ -85,8 +85,10 @@ def read_sources(path: Path, job: Job, findings: Findings) -> tuple[list[Source]
             with findings.collecting():
                 ids.add(element.get("id"))
                 region = (holder if "tectonicRegion" in holder.attributes else element).get("tectonicRegion")
-                if region not in discarded and (not wanted or element.get("id") in wanted):
+                if region not in discarded and element.get("id").startswith(wanted):
                     sources += _read_source(element, region, job)
+                    if any("discretization" in child.attributes for child in element.children):
+                        findings.note("An area's own discretization gives way to area_step in run.yaml.")
     return sources, ids
 
 
