@@ -80,6 +80,40 @@ def point(name="p", lon=0.1, mfd=None, relation="WC1994", rakes=(0,)):
     return f'<pointSource id="{name}" name="A point">{content}</pointSource>'
 
 
+def ring(points="0 0 0.2 0 0.2 0.2 0 0.2", attributes=""):
+    line = f"<gml:LinearRing><gml:posList>{points}</gml:posList></gml:LinearRing>"
+    polygon = f"<gml:Polygon><gml:exterior>{line}</gml:exterior></gml:Polygon>"
+    return f"<areaGeometry {attributes}>{polygon}{depths()}</areaGeometry>"
+
+
+def area(name="z", geometry=None, mfd=None):
+    content = f"{geometry or ring()}{sizes()}{mfd or gr()}{mechanisms((0, 90))}"
+    return f'<areaSource id="{name}" name="A zone">{content}</areaSource>'
+
+
+def edges(bottom=30):
+    lines = {
+        "faultTopEdge": "0 0 5 0 0.6 5",
+        "intermediateEdge": "0.3 0 12 0.3 0.6 12",
+        "faultBottomEdge": f"0.5 0 {bottom} 0.5 0.6 {bottom}",
+    }
+    content = "".join(
+        f"<{tag}><gml:LineString><gml:posList>{line}</gml:posList></gml:LineString></{tag}>"
+        for tag, line in lines.items()
+    )
+    return f"<complexFaultGeometry>{content}</complexFaultGeometry>"
+
+
+def complex_fault(name="c", mfd=None):
+    content = f"{edges()}{sizes('StrasserInterface')}{mfd or gr()}<rake>90</rake>"
+    return f'<complexFaultSource id="{name}" name="A slab">{content}</complexFaultSource>'
+
+
+def characteristic(name="c", geometry=None):
+    content = f"{incremental(first=6.5)}<rake>90</rake><surface>{geometry or plane()}</surface>"
+    return f'<characteristicFaultSource id="{name}" name="Whole">{content}</characteristicFaultSource>'
+
+
 def model(*sources, group=""):
     start = f'<sourceModel name="m"><sourceGroup tectonicRegion="{CRUST}" {group}>'
     return nrml("\n".join([start, *sources, "</sourceGroup></sourceModel>"]))

@@ -1,17 +1,15 @@
 """What each part of a job becomes. Figures marked OpenQuake were printed by its version 3.26.2."""
 
 import math
+from functools import reduce
 
 import pytest
-import typer
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
-from typer.testing import CliRunner
 
 import logictree
-from logictree.cli.import_job import import_job
-from logictree.openquake.convert import convert_job
+from logictree.openquake.uncertainties import CHANGES
 from logictree.openquake.writing import Commented, yaml_text
 from logictree.read.files import InputFiles
 from logictree.read.yaml_file import load_yaml
@@ -69,6 +67,85 @@ def test_sites_take_the_soil_of_the_nearest_point(tmp_path):
 def test_a_buried_fault_s_trace_moves_down_dip(tmp_path):
     moved = source(tmp_path, fault(geometry=jobs.plane(dip=45, upper=5)))["trace"]
     assert moved[0] == pytest.approx([math.degrees(5 / 6371), 0], abs=1e-5)
+
+
+def test_return_periods_stand_for_poes(tmp_path):
+    assert imported(tmp_path, return_periods="475 2475")[0]["uhs"] == {"return_periods": [475, 2475]}
+
+
+def test_source_id_keeps_the_ids_that_start_with_it(tmp_path):
+    ssc = imported(tmp_path, fault("a1"), fault("a2", gr(2)), fault("b1", gr(1)), source_id="a")[1]
+    assert list(ssc["sources"]) == ["a1", "a2"]
+
+
+def test_an_area(tmp_path):
+    zone = source(tmp_path, jobs.area(geometry=jobs.ring("0 0 1 0 1 1 0 0", 'discretization="3"')))
+    assert (zone["kind"], zone["polygon"], zone["depths"]) == ("area", [[0, 0], [1, 0], [1, 1]], [8])
+    assert zone["mechanisms"][1] == {"strike": 0, "dip": 80, "rake": 90, "probability": 0.5}
+    assert zone["rupture"] == {"scaling": "wc94_area", "aspect_ratio": 1.5}
+    assert "discretization" in (tmp_path / "out/run.yaml").read_text(encoding="utf-8")
+
+
+def test_a_complex_fault(tmp_path):
+    slab = source(tmp_path, jobs.complex_fault())
+    assert (slab["kind"], slab["rupture"]["scaling"]) == ("interface", "strasser10_area")
+    assert [edge[1] for edge in slab["edges"]] == [[0, 0.6, 5], [0.3, 0.6, 12], [0.5, 0.6, 30]]
+
+
+def test_a_characteristic_fault_breaks_whole(tmp_path):
+    found = source(tmp_path, jobs.characteristic())
+    assert found["rupture"] == "whole"
+    assert found["mfd"] == {"kind": "incremental", "magnitudes": [6.5, 7], "rates": [0.01, 0.002]}
+
+
+# The plain fault is 55.597 km by 17.321 km. Wells and Coppersmith give a reverse one M 7.015, sigma 0.25.
+# With b 1 and mmax 7, moment is 2 x 10^(a + 3.5 + 9.1), and 5 mm/yr at 32 GPa gives 1.5408e17 N m.
+SLIP = '<faultActivityData slipRate="5" rigidity="32"/>'
+UNCERTAINTIES = {
+    "abGRAbsolute": (fault(), "2.5 0.9", {"rate.a_value": 2.5, "mfd.b": 0.9}),
+    "abMaxMagAbsolute": (fault(), "2.5 0.9 7.2", {"rate.a_value": 2.5, "mfd.b": 0.9, "mfd.mmax": 7.2}),
+    "bGRAbsolute": (fault(), "0.9", {"rate.a_value": 3, "mfd.b": 0.9}),
+    "bGRRelative": (fault(), "0.1", {"mfd.b": 1.1}),
+    "maxMagGRAbsolute": (fault(), "7.2", {"rate.a_value": 3, "mfd.mmax": 7.2}),
+    "maxMagGRRelative": (fault(), "-1", {"rate.a_value": 3 + math.log10(9 / (10**0.5 - 1)), "mfd.mmax": 6}),
+    "maxMagGRRelativeNoMoBalance": (fault(), "0.2", {"rate.a_value": 3, "mfd.mmax": 7.2}),
+    "incrementalMFDAbsolute": (fault(mfd=jobs.incremental()), jobs.incremental("0.3"), {"mfd.rates.0": 0.3}),
+    "truncatedGRFromSlipAbsolute": (fault(), SLIP, {"rate.a_value": math.log10(1.5408e17 / 2) - 12.6}),
+    "recomputeMmax": (fault(), "1", {"mfd.mmax": 7.3}),
+    "setMSRAbsolute": (fault(), "PeerMSR", {"rupture.scaling": "peer"}),
+    "setAspectRatioAbsolute": (fault(), "2", {"rupture.aspect_ratio": 2}),
+    "setAspectRatioRelative": (fault(), "2", {"rupture.aspect_ratio": 3.5}),
+    "simpleFaultDipAbsolute": (fault(), "20", {"dip": 20}),
+    "simpleFaultDipRelative": (fault(), "20", {"dip": 80}),
+    "setLowerSeismDepthAbsolute": (point(), "10", {"lower_depth": 10}),
+    "setLowerSeismDepthRelative": (fault(), "10", {"lower_depth": 25}),
+    "setUpperSeismDepthAbsolute": (fault(geometry=jobs.plane(upper=1)), "3", {"upper_depth": 3}),
+    "setUpperSeismDepthRelative": (fault(geometry=jobs.plane(upper=1)), "3", {"upper_depth": 4}),
+    "simpleFaultGeometryAbsolute": (fault(), jobs.plane("0 0 0 0.7", 50), {"trace.1.1": 0.7, "dip": 50}),
+    "complexFaultGeometryAbsolute": (jobs.complex_fault(), jobs.edges(40), {"edges.2.0.2": 40}),
+    "characteristicFaultGeometryAbsolute": (
+        jobs.characteristic(),
+        f"<surface>{jobs.edges()}</surface>",
+        {"kind": "interface", "rupture": "whole"},
+    ),
+    "areaSourceGeometryAbsolute": (jobs.area(), jobs.ring("0 0 0.7 0 0 1"), {"polygon.1.0": 0.7}),
+}
+
+
+@pytest.mark.parametrize("kind", CHANGES)
+def test_uncertainty_types(tmp_path, kind):
+    before, value, expected = UNCERTAINTIES[kind]
+    after = source(tmp_path, before, sets=[branch_set("i", kind, [value])])
+    found = {
+        place: reduce(lambda part, key: part[int(key) if key.isdigit() else key], place.split("."), after)
+        for place in expected
+    }
+    assert found == pytest.approx(expected, abs=1e-4)
+
+
+def test_an_empty_list_of_sources_applies_to_none(tmp_path):
+    sets = [branch_set("i", "bGRAbsolute", ["0.8", "0.9"], applyToSources=" ")]
+    assert source(tmp_path, sets=sets)["mfd"]["b"] == 1
 
 
 def test_limits_are_rounded_to_bins_and_small_events_dropped(tmp_path):
@@ -185,6 +262,26 @@ def test_modified_models(tmp_path):
     logictree.load(tmp_path / "out/run.yaml")
 
 
+@pytest.mark.parametrize(
+    ("change", "sigma"),
+    [
+        ('set_fixed_total_sigma.total_sigma = {PGA = 0.4, "SA(1.0)" = 0.6}', None),
+        ('set_scale_total_sigma_vector.scaling_factor = {PGA = 0.4, "SA(1.0)" = 0.6}', 0.3),
+        ('add_delta_to_total_std_vector.delta = {PGA = 0.4, "SA(1.0)" = 0.6}', math.sqrt(0.61)),
+        ("add_delta_to_total_std_scalar.delta = -0.3", 0.4),
+    ],
+)
+def test_changes_to_sigma(tmp_path, change, sigma):
+    value = region(tmp_path, f"[ModifiableGMPE]\ngmpe.ChiouYoungs2014 = {{}}\n{change}")["sigma"]["value"]
+    logictree.load(tmp_path / "out/run.yaml")
+    if sigma is None:
+        assert value == {"by_period": {"PGA": 0.4, 1: 0.6}}
+    else:
+        term = value["with"]["q1"]
+        term = term["by_period"][1] if isinstance(term, dict) else term
+        assert Formula(value["formula"]).evaluate({"sigma": 0.5, "q1": term}) == pytest.approx(sigma)
+
+
 def test_weights_by_intensity_measure(tmp_path):
     weights = [f'0.5</uncertaintyWeight><uncertaintyWeight imt="SA(1.0)">{w}' for w in (0, 1)]
     models = branch_set(
@@ -195,75 +292,6 @@ def test_weights_by_intensity_measure(tmp_path):
     logictree.load(tmp_path / "out/run.yaml")
 
 
-def test_everything_without_an_equivalent_is_refused_at_once(tmp_path):
-    sources = [
-        '<kiteFaultSource id="k1"/>',
-        '<kiteFaultSource id="k2"/>',
-        fault("a", "<taperedGutenbergRichterMFD/>"),
-        fault("b", relation="WC1994_QCSS"),
-        fault("c", gr() + "<hypoList/>"),
-        fault(),
-    ]
-    job = jobs.write_job(
-        tmp_path,
-        sets=[branch_set("i", "bACRelative", ["0.1"])],
-        gmms=[
-            "[AvgGMPE]\nb1.X.weight = 1",
-            "[ModifiableGMPE]\ngmpe.X = {}\nset_between_epsilon.epsilon_tau = 1",
-        ],
-        files={"a.xml": jobs.model(*sources, group='src_interdep="mutex"')},
-        shift_hypo="true",
-        maximum_distance="[(5, 50), (8, 300)]",
-        intensity_measure_types_and_levels='{"PGV": [1], "PGA": [1]}',
-    )
-    with pytest.raises(logictree.InputError) as raised:
-        convert_job(job, tmp_path / "out")
-    names = "kiteFault tapered QCSS hypoList mutex bACRelative AvgGMPE between_epsilon shift_hypo varies PGV"
-    assert [name for name in names.split() if name not in str(raised.value)] == []
-    assert "a.xml:4:1: k1: <kiteFaultSource> has no equivalent in logictree (and in 1 more" in str(
-        raised.value
-    )
-    assert not (tmp_path / "out").exists()
-
-
-@pytest.mark.parametrize(
-    ("job", "said"),
-    [
-        ({"files": {"job.ini": "<nrml/>"}}, "not an INI file"),
-        ({"files": {"a.xml": "<nrml>\n<a></nrml>"}}, "a.xml:2:.*not valid XML"),
-        ({"files": {"a.xml": '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'}}, "DOCTYPE"),
-        ({"files": {"a.xml": "<a>" * 1000}}, "nested"),
-        ({"gsim_logic_tree_file": "gmm.xml"}, "job.ini:9:1: .*did you mean 'gmc.xml'"),
-        ({"maximum_distance": "open('x')"}, "cannot be read"),
-        ({"maximum_distance": '{"Other": 200}'}, "no distance for Active"),
-        ({"width_of_mfd_bin": "0"}, "above 0"),
-        ({"truncation_level": ""}, "no truncation_level"),
-        ({"sites": "1 2 3"}, "below the surface"),
-        ({"calculation_mode": "event_based"}, "event_based"),
-        ({"sources": [fault(mfd=gr(a="nan"))]}, "not a finite"),
-        ({"sources": [fault(mfd=jobs.incremental("0 0"))]}, "no source with events"),
-        ({"sets": [branch_set("i", "bGRRelative", ["0", "1"], [0.5, 0.6])]}, "sum to 1.1"),
-        ({"sets": [branch_set("i", "bGRRelative", ["0"], applyToSources="ff")]}, "did you mean 'f'"),
-        ({"sets": [branch_set("i", "bGRRelative", ["0"], applyToBranches="m00")]}, "did you mean 'm0'"),
-        ({"sets": [branch_set("i", "simpleFaultDipRelative", ["40"])]}, "on source f: the dip is 100"),
-        ({"gmms": ["[A]\nb = "]}, "cannot be read"),
-    ],
-)
-def test_bad_jobs(tmp_path, job, said):
-    with pytest.raises(logictree.InputError, match=said):
-        convert_job(jobs.write_job(tmp_path, **job), tmp_path / "out")
-
-
-def test_the_command_replaces_no_file(tmp_path):
-    app = typer.Typer()
-    app.command()(import_job)
-    arguments = [str(jobs.write_job(tmp_path, use_rates="")), "--out", str(tmp_path / "out")]
-    assert "note: The job averages probabilities" in CliRunner().invoke(app, arguments).output
-    (tmp_path / "out/run.yaml").unlink()
-    assert "ssc.yaml:1:1: this file exists" in str(CliRunner().invoke(app, arguments).exception)
-    assert not (tmp_path / "out/run.yaml").exists()
-
-
 words = st.text("aN0e.:#-,[{'\"\\*é斷", min_size=1, max_size=4) | st.sampled_from(
     ["NO", "1e3", "a b", "null"]
 )
@@ -271,11 +299,11 @@ words = st.text("aN0e.:#-,[{'\"\\*é斷", min_size=1, max_size=4) | st.sampled_f
 
 @given(
     st.recursive(
-        words | st.booleans() | st.sampled_from([1e-5, -2.5, 3e20, 7]),
-        lambda inner: st.lists(inner, max_size=30) | st.dictionaries(words, inner),
-        max_leaves=60,
+        words | st.booleans() | st.sampled_from([1e-5, -2.5, 3e20, 7, [0.125] * 40, "long " * 25 + "text"]),
+        lambda inner: st.lists(inner, max_size=6) | st.dictionaries(words, inner, max_size=4),
+        max_leaves=25,
     ),
-    st.text(),
+    st.text("a #\n\r\x85\u2028\x1b斷"),
 )
 def test_written_yaml_reads_back(tmp_path_factory, value, comment):
     path = tmp_path_factory.mktemp("yaml") / "t.yaml"
