@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from logictree_calculators.evaluate import GroundMotions
 from logictree_calculators.motion import Median, Site, Variant
 from logictree_calculators.ruptures import Batch, FloatingRuptures, ZoneRuptures
@@ -12,6 +14,10 @@ from logictree_models.arrays import Floats
 Ruptures = FloatingRuptures | ZoneRuptures
 
 BATCH_VALUES = 131_072  # rows x periods: large enough to hide Python, small enough for the processor's cache
+
+# Once it has freed a block this large, glibc keeps freed memory. Otherwise it hands each of numpy's
+# temporaries back to the system, and faulting them in again takes longer than the arithmetic.
+np.empty(4_000_000)
 
 
 @dataclass(frozen=True, eq=False)

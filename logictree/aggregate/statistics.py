@@ -19,7 +19,8 @@ T = TypeVar("T")
 
 ARRAY_VALUES = 2**24  # levels are taken a few at a time to keep any one array below this
 KEPT_VALUES = 2**24  # tables are kept between the means and the fractiles up to this
-ORDERING_RATE = 1e-6  # sampling orders leaves by their hazard where the mean is nearest to this
+# The order of leaves by hazard changes with level, so sampling orders them anew as the mean passes these.
+BAND_RATES = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-9)
 
 _lock = threading.RLock()
 
@@ -68,13 +69,38 @@ class Aggregator:
         if not len(self.fractiles):
             return found | {"fractiles": np.empty((3 if self.method == "sample" else 1, 0, levels))}
         if self.method == "sample":
-            leaves = self._draw(cell.imt, by_term.sum(axis=0), evaluated)
+            fractiles = self._sampled(cell.imt, tables, by_term.sum(axis=0), evaluated)
         else:
-            leaves = self._once("paths", lambda: Enumeration(self.space)).leaves
-        chunks = [
-            self._fractiles(cell.imt, self._path_rates(tables, chunk, leaves)) for chunk in tables.chunks
-        ]
-        return found | {"fractiles": np.concatenate(chunks, axis=2)}
+            fractiles = self._enumerated(cell.imt, tables)
+        # Neither a new order of leaves nor interpolation may make a flat curve rise.
+        return found | {"fractiles": np.minimum.accumulate(np.concatenate(fractiles, axis=2), axis=2)}
+
+    def _enumerated(self, imt: int, tables: "_Tables") -> list[Floats]:
+        paths, weighting = self._once("paths", lambda: Enumeration(self.space)), self.weighting[imt]
+        weights = self._once(weighting, lambda: paths.path_weights(self.weights[weighting]))
+        rates = (self._path_rates(tables, chunk, paths.leaves) for chunk in tables.chunks)
+        return [weighted_fractiles(each, weights, self.fractiles, self.interpolated)[None] for each in rates]
+
+    def _sampled(
+        self, imt: int, tables: "_Tables", mean: Floats, evaluated: list[list[Floats]]
+    ) -> list[Floats]:
+        bands, found = np.digitize(np.minimum.accumulate(mean), BAND_RATES), []
+        for band in np.unique(bands):
+            levels = np.flatnonzero(bands == band).tolist()
+            # The outer bands are long, and their levels nearest the others matter most.
+            ordering = (
+                levels[-1]
+                if band == 0
+                else levels[0]
+                if band == len(BAND_RATES)
+                else levels[len(levels) // 2]
+            )
+            leaves = self._draw(imt, ordering, evaluated)
+            for chunk in tables.chunks:
+                if part := range(max(chunk.start, levels[0]), min(chunk.stop, levels[-1] + 1)):
+                    rates = self._path_rates(tables, part, leaves)
+                    found.append(sampled_fractiles(rates, self.fractiles, self.interpolated))
+        return found
 
     def _path_rates(self, tables: "_Tables", chunk: range, leaves: Sequence[Choices]) -> Floats:
         from logictree.aggregate import kernels
@@ -93,31 +119,15 @@ class Aggregator:
             )
         return rates
 
-    def _fractiles(self, imt: int, rates: Floats) -> Floats:
-        if self.method == "sample":
-            return sampled_fractiles(rates, self.fractiles, self.interpolated)
+    def _draw(self, imt: int, level: int, evaluated: list[list[Floats]]) -> list[Choices]:
         weighting = self.weighting[imt]
-        weights = self._once(weighting, lambda: self._made["paths"].path_weights(self.weights[weighting]))
-        return weighted_fractiles(rates, weights, self.fractiles, self.interpolated)[None]
-
-    def _draw(self, imt: int, mean: Floats, evaluated: list[list[Floats]]) -> list[Choices]:
-        weighting, tables = self.weighting[imt], self.space.tables
-        weights = self.weights[weighting]
         points = self._once("points", lambda: sobol_points(dimensions(self.space), self.count, self.seed))
-        sampler = self._once(weighting, lambda: Sampler(self.space, weights, points))
-        level = np.argmin(abs(np.log(np.maximum(mean, 1e-300) / ORDERING_RATE)))
-        hazards = [np.zeros(len(table)) for table in tables]
+        sampler = self._once(weighting, lambda: Sampler(self.space, self.weights[weighting], points))
+        hazards = [np.zeros(len(table)) for table in self.space.tables]
         for term, (_, by_recurrence, by_motion) in zip(self.terms, evaluated, strict=True):
             hazards[term.source] += term.mixing.by_leaf(by_recurrence[:, level])
             hazards[term.region] += by_motion[:, level]
-        spreads = []
-        for table, hazard in zip(tables, hazards, strict=True):
-            chances = table.leaf_weights(weights)
-            spreads.append(
-                (chances * abs(hazard - (chances * hazard).sum())).sum() if len(table) > 1 else -1.0
-            )
-        ranks = np.argsort(np.argsort(-np.array(spreads), kind="stable"))
-        return [sampler.draw(index, int(rank), hazards[index]) for index, rank in enumerate(ranks)]
+        return sampler.draw(hazards)
 
     def _once(self, key: object, make: Callable[[], T]) -> T:
         with _lock:
@@ -143,17 +153,20 @@ class _Tables:
         self.chunks = [
             range(first, min(first + size, len(ln_levels))) for first in range(0, len(ln_levels), size)
         ]
-        self._kept: dict[tuple[int, range], Floats] = {}
+        self._kept: list[list[tuple[range, Floats]]] = [[] for _ in self._terms]
         self._room = KEPT_VALUES
 
-    def get(self, index: int, chunk: range) -> Floats:
-        if (index, chunk) in self._kept:
-            return self._kept[index, chunk]
+    def get(self, index: int, levels: range) -> Floats:
+        for chunk, table in self._kept[index]:
+            if chunk.start <= levels.start and levels.stop <= chunk.stop:
+                return np.ascontiguousarray(
+                    table[..., levels.start - chunk.start : levels.stop - chunk.start]
+                )
         term = self._terms[index]
-        columns, stencils = (part[:, chunk.start : chunk.stop] for part in self._stencils[term.region])
+        columns, stencils = (part[:, levels.start : levels.stop] for part in self._stencils[term.region])
         table = leaf_table(term, self._cell.pieces[index], columns, stencils)
-        if table.size <= self._room:
-            self._kept[index, chunk] = table
+        if levels in self.chunks and table.size <= self._room:
+            self._kept[index].append((levels, table))
             self._room -= table.size
         return table
 

@@ -5,6 +5,8 @@ along which its leaves are laid in order of their hazard. A path's hazard is the
 few dimensions, which is where Sobol points beat random ones by the most.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -47,6 +49,7 @@ class Sampler:
             node: np.searchsorted(_edges(weights[node]), points[self._leading + index], "right")
             for index, node in enumerate(space.shared)
         }
+        self._leaf_weights = [table.leaf_weights(weights) for table in space.tables]
         # Samples that drew alike at a table's shared nodes form a group, with its own candidate leaves.
         groupings: dict[tuple[int, ...], tuple[NDArray[np.int32], Choices]] = {}
         self._candidates = []
@@ -61,18 +64,32 @@ class Sampler:
             own_weights = table.leaf_weights(weights, dict.fromkeys(nodes))[leaves]
             self._candidates.append((sample_groups, groups, leaves.astype(np.int32), own_weights))
 
-    def draw(self, table: int, rank: int, hazard: Floats) -> Choices:
-        """Each sample's leaf. `rank` is the table's place, by importance, among those with a choice."""
-        if len(self._space.tables[table]) == 1:
-            return np.zeros(self._points.shape[1], np.int32)
+    def draw(self, hazards: Sequence[Floats]) -> list[Choices]:
+        """Each sample's leaf in each table. `hazards`, by leaf, change the error and not what is estimated."""
+        spreads = {
+            table: (chances * abs(hazard - (chances * hazard).sum())).sum()
+            for table, (chances, hazard) in enumerate(zip(self._leaf_weights, hazards, strict=True))
+            if len(hazard) > 1
+        }
+        ranked = sorted(spreads, key=spreads.__getitem__, reverse=True)
+        drawn = [np.zeros(self._points.shape[1], np.int32)] * len(hazards)
+        for rank, table in enumerate(ranked):
+            points = self._points[rank if rank < self._leading else rank + len(self._space.shared)]
+            drawn[table] = self._leaves(table, hazards[table], points)
+        return drawn
+
+    def _leaves(self, table: int, hazard: Floats, points: NDArray[np.uint32]) -> Choices:
+        from logictree.tree.pick import pick
+
         sample_groups, groups, leaves, weights = self._candidates[table]
         order = np.lexsort((hazard[leaves], groups))
         cumulative = np.cumsum(weights[order])
         ends = cumulative[np.searchsorted(groups, np.arange(groups[-1] + 1), "right") - 1]
         starts = np.append(0.0, ends[:-1])
         edges = np.round((groups + (cumulative - starts[groups]) / (ends - starts)[groups]) * 2**BITS)
-        points = self._points[rank if rank < self._leading else rank + len(self._space.shared)]
-        return leaves[order][np.searchsorted(edges, sample_groups * float(2**BITS) + points, "right")]
+        guide, drawn = np.empty(min(32 * len(edges), len(points)), np.int64), np.empty(len(points), np.int32)
+        pick(edges.astype(np.int64), leaves[order], sample_groups, points, BITS, guide, drawn)
+        return drawn
 
 
 def _edges(weights: Floats) -> Floats:

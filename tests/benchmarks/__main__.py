@@ -1,0 +1,33 @@
+"""The benchmarks of docs/performance.md: python -m tests.benchmarks [NAME ...] [--oq PATH]."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks import kernel, processes
+
+SUITES = {
+    "peer": processes.peer,
+    "validate": processes.validate,
+    "cold": processes.cold,
+    "scaling": processes.scaling,
+    "workers": processes.workers,
+    "kernel": kernel.report,
+}
+
+parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description="Times whole processes.")
+known = [*processes.STUDIES, *SUITES]
+parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(known)}; by default all")
+parser.add_argument("--oq", type=Path, help="OpenQuake's command, to time the studies that have a twin")
+parser.add_argument("--repeats", type=int, default=3, help="the median of this many runs is given")
+options = parser.parse_args()
+if unknown := set(options.names) - set(known):
+    parser.error(f"there is no benchmark {', '.join(unknown)}")
+
+with tempfile.TemporaryDirectory() as scratch:
+    bench = processes.Bench(Path(scratch), options.repeats, options.oq)
+    bench.warm_up()
+    for name in options.names or known:
+        lines = SUITES[name](bench) if name in SUITES else processes.study(bench, name)
+        for line in lines:
+            print(line, flush=True)

@@ -1,0 +1,97 @@
+"""Benchmarks of the `logictree` command. Each yields lines of text."""
+
+import json
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from tests.benchmarks.generated import large_run
+from tests.benchmarks.timing import timed
+from tests.builders import write
+
+ROOT = Path(__file__).resolve().parents[2]
+STUDIES = {
+    name: Path(__file__).parent / "studies" / name / "run.yaml"
+    for name in ("enumerated", "sampled", "map", "full")
+} | {name: ROOT / "runs" / f"{name}.yaml" for name in ("diablo_canyon", "hanford", "taiwan")}
+COMMAND = [sys.executable, "-m", "logictree"]
+
+
+@dataclass
+class Bench:
+    scratch: Path
+    repeats: int
+    oq: Path | None
+
+    def median(self, command, repeats=None, **options):
+        timings = [timed(command, **options) for _ in range(repeats or self.repeats)]
+        return sorted(timings, key=lambda timing: timing.seconds)[len(timings) // 2]
+
+    def run(self, path, *flags, **options):
+        out = ["--out", self.scratch / "out", "--no-cache", "--no-report"]
+        return self.median([*COMMAND, "run", path, *out, *flags], **options)
+
+    @property
+    def info(self):
+        """Of the last run."""
+        return json.loads((self.scratch / "out" / "run.json").read_bytes())
+
+    def warm_up(self):
+        self.run(ROOT / "runs" / "starter.yaml", repeats=1)
+
+
+def _line(name, timing, more=""):
+    return f"{name:<26}{timing.seconds:8.1f} s{timing.megabytes:7.0f} MB  {more}".rstrip()
+
+
+def study(bench, name):
+    ours, info = bench.run(STUDIES[name]), bench.info
+    counts = f"{info['paths']:.3g} paths, {info['leaves']:,} leaves, {info['tasks']['computed']} leaf tasks"
+    yield _line(name, ours, f"{counts}; {info['timings']}")
+    job = STUDIES[name].parent / "openquake" / "job.ini"
+    if bench.oq and job.exists():
+        # Its first start compiles for minutes, which is not counted.
+        environment = os.environ | {"OQ_DATADIR": str(bench.scratch)}
+        timed([bench.oq, "info", "gsims"], env=environment)
+        theirs = timed([bench.oq, "run", job], env=environment)
+        yield _line("  OpenQuake", theirs, f"{theirs.seconds / ours.seconds:.0f} times as long")
+
+
+def peer(bench):
+    timings = [bench.run(path, repeats=1) for path in sorted((ROOT / "runs" / "peer").glob("*.yaml"))]
+    slowest = max(timings, key=lambda timing: timing.seconds)
+    total = sum(timing.seconds for timing in timings)
+    yield _line("slowest PEER case", slowest, f"{total:.1f} s for all {len(timings)}, a process each")
+
+
+def validate(bench):
+    yield _line("validate taiwan", bench.median([*COMMAND, "validate", STUDIES["taiwan"]]))
+
+
+def cold(bench):
+    """Diablo Canyon is sampled and deaggregated, and so calls nearly every compiled function."""
+    for name in ("enumerated", "diablo_canyon"):
+        warm = bench.run(STUDIES[name], repeats=1)
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(bench.scratch / f"numba-{name}")}
+        first = bench.run(STUDIES[name], repeats=1, env=environment)
+        yield _line(f"first run of {name}", first, f"{first.seconds - warm.seconds:.1f} s more")
+
+
+def scaling(bench):
+    base = {"sources": 20, "sites": 1, "periods": 1, "samples": 65536}
+    for change in ({}, *({key: 10 * value} for key, value in base.items()), {"sites": 100}):
+        timing = bench.run(write(bench.scratch, large_run(**base | change)), repeats=1)
+        name, info = ", ".join(f"{value} {key}" for key, value in change.items()), bench.info
+        yield _line(name or "generated: 20 sources", timing, f"{info['leaves']:,} leaves; {info['timings']}")
+
+
+def workers(bench):
+    for name in ("hanford", "taiwan"):
+        seconds = []
+        for count in (1, 2):
+            timing, info = bench.run(STUDIES[name], "--workers", count, repeats=1), bench.info
+            seconds.append(timing.seconds)
+            tasks = f"{info['tasks']['computed']} + {info['deaggregation_tasks']['computed']} tasks"
+            yield _line(f"{name} --workers {count}", timing, f"{tasks}; {info['timings']}")
+        yield f"  efficiency {seconds[0] / seconds[1] / 2:.0%}"
