@@ -104,9 +104,8 @@ def _print_motions(motions: "list[Motion]", runs: "tuple[Results, Results]") -> 
         if motion.site in common["site"] and motion.imt in common["imt"] and motion.statistic in statistics:
             cells.setdefault(motion[:3], {})[motion.statistic] = motion
     if not cells:
-        print(
-            f"\nThe runs have no {'IMT' if common['site'] else 'site'} in common, so no ground motion is compared."
-        )
+        lacking = "IMT" if common["site"] else "site"
+        print(f"\nThe runs have no {lacking} in common, so no ground motion is compared.")
         return
     largest = set(sorted(cells, key=lambda cell: -_size(cells[cell]["mean"].change_percent))[:MOST_ROWS])
     print("\nGround motion: the mean in g, and the change in the mean and in each fractile")
@@ -121,9 +120,7 @@ def _print_motions(motions: "list[Motion]", runs: "tuple[Results, Results]") -> 
     ]
     print_table([("  site", "imt", "rate", "old", "new", *statistics), *rows], left=3)
     if len(cells) > MOST_ROWS:
-        print(
-            f"  These are the {MOST_ROWS} largest changes in the mean, of {len(cells):,}; --out FILE.csv lists all."
-        )
+        print(f"  These are the {MOST_ROWS} largest changes of {len(cells):,}; --out FILE.csv lists all.")
     notes = Counter(motion.note for row in cells.values() for motion in row.values() if motion.note)
     for note, number in notes.items():
         print(f"  Off the curve in {count(number, 'case')}: {note}.")

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
 
-from logictree.read.problems import InputError, Position, Problem
+from logictree.read.problems import InputError, Problem
 
 MOST_PROBLEMS = 200
 LINE_WIDTH = 110
@@ -20,7 +20,7 @@ def printable(text: str) -> str:
 def print_problems(problems: Sequence[Problem], label: str = "") -> None:
     for problem in problems[:MOST_PROBLEMS]:
         print(printable(f"{label}{problem}"), file=sys.stderr)
-        for line in _excerpt(problem.position):
+        for line in _excerpt(problem):
             print(line, file=sys.stderr)
     if len(problems) > MOST_PROBLEMS:
         print(
@@ -28,13 +28,21 @@ def print_problems(problems: Sequence[Problem], label: str = "") -> None:
         )
 
 
-def _excerpt(position: Position) -> list[str]:
+def _excerpt(problem: Problem) -> list[str]:
+    position = problem.position
+    if position.sheet:
+        from openpyxl.utils import get_column_letter
+
+        cell = f"{get_column_letter(position.column)}{position.line}"
+        return [printable(f"{'':>6} | sheet {position.sheet}, cell {cell}")]
     lines = _lines(position.file)
-    if not 0 < position.line <= len(lines) or (position.line, position.column) == (1, 1):
+    if not 0 < position.line <= len(lines):
         return []
     line = printable(lines[position.line - 1])
     if position.file.suffix.lower() in (".csv", ".tsv", ".txt"):  # there the column counts cells
         return [f"{position.line:>6} | {line[:LINE_WIDTH]}"]
+    if (position.line, position.column) == (1, 1) and f"'{line.partition(':')[0]}'" not in problem.message:
+        return []  # the problem is with the file as a whole
     start = max(0, position.column - LINE_WIDTH + 30)
     margin = " " * _width(line[start : position.column - 1])
     return [f"{position.line:>6} | {line[start : start + LINE_WIDTH]}", f"{'':>6} | {margin}^"]

@@ -36,6 +36,7 @@ def validate(
         _print_json(_description(study))
     else:
         _print_review(study)
+        print(flush=True, end="\n" if study.warnings else "")
         print_problems(study.warnings, "warning: ")
     if strict and study.warnings:
         raise typer.Exit(2)
@@ -44,6 +45,8 @@ def validate(
 def _record(problem: Problem) -> dict[str, Any]:
     position = problem.position
     where = {"file": str(position.file), "line": position.line, "column": position.column}
+    if position.sheet:
+        where["sheet"] = position.sheet
     return where | {
         "subject": problem.subject,
         "message": problem.message,
@@ -80,9 +83,8 @@ def _regions(study: "Study") -> list[dict[str, Any]]:
 
 
 def _print_review(study: "Study") -> None:
-    print(
-        f"{printable(study.title)}: valid; {count(study.paths, 'path')}, {count(study.leaves, 'leaf', 'leaves')}"
-    )
+    counts = f"{count(study.paths, 'path')}, {count(study.leaves, 'leaf', 'leaves')}"
+    print(f"{printable(study.title)}: valid; {counts}")
     if study.facts:
         print()
         header = (

@@ -51,11 +51,18 @@ def _same_number(branch_id: str, seen: set[str | float]) -> bool:
 def _listed(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
     values, weights = node["values"], node.get("weights")
     if not isinstance(weights, Seq) or len(weights) != len(values):
-        found = f"{len(weights)} weights" if isinstance(weights, Seq) else "no list of weights"
-        position = node.positions.get("weights", node.position)
-        raise InputError(
-            Problem(position, name, f"{len(values)} values but {found}", "give one weight a value")
+        if weights is None and node.keys() - {"values", "weights", "note", "illustrative"}:
+            raise InputError  # the unknown key is reported, and is likely to be `weights` misspelt
+        found = (
+            f"{len(weights)} weight{'s' * (len(weights) != 1)}"
+            if isinstance(weights, Seq)
+            else "no list of weights"
         )
+        position = node.positions.get("weights", node.position)
+        fix = "give one weight a value, as in [0.2, 0.6, 0.2]"
+        if isinstance(weights, Seq) and any(map(_may_be_split, (values, weights))):
+            fix += " (a decimal comma splits a number in two: write 0.2, not 0,2)"
+        raise InputError(Problem(position, name, f"{len(values)} values but {found}", fix))
     entries = []
     for value, at, weight, weight_at in zip(
         values, values.positions, weights, weights.positions, strict=True
@@ -65,6 +72,11 @@ def _listed(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
             raise InputError(Problem(at, name, "`values` takes numbers and names only", fix))
         entries.append((Branch(spelling(value), _weight(weight, weight_at, name, problems), at), value, at))
     return entries
+
+
+def _may_be_split(numbers: Seq) -> bool:
+    """Whether `[0,2,0,8]` may have been meant as two numbers."""
+    return len(numbers) % 2 == 0 and numbers[:1] == [0] and all(spelling(n).isdigit() for n in numbers)
 
 
 def _named(node: Map, name: str, problems: list[Problem]) -> list[Entry]:

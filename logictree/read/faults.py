@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from logictree.read.problems import InputError, Position, Problem, suggest
+from logictree.read.problems import ON_BRANCHES, InputError, Position, Problem, nearest, suggest
 from logictree.read.values import spelling
 from logictree.tree.nodes import BROKEN, Assignment, Expression, locate
 from logictree_models.errors import ModelError
@@ -32,6 +32,17 @@ EXPECTED = {
     "model_type": "a mapping",
 }
 BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+_NOT_A_NUMBER = (
+    (r"^[-+]?(nan|inf|infinity)$", "give a finite number"),
+    (r"%$", "write a percentage as a fraction of 1, as 0.06 for 6%"),
+    (r"\.(csv|xlsx)$", "a table is written {table: FILE, column: NAME}"),
+    (r"\d[ ;]+[-\d]", "put commas between numbers"),
+    (r"\d *[x\xd7*] *10", "write a power of ten as in 2e-3"),
+    (r"^[\d.]+ */ *[\d.]+$", "write it as a decimal: only weights and shares take fractions"),
+    (r"[*+(]", "arithmetic stands only in {formula: ...}"),
+    (r"^[a-z][\w.]*$", "give a number, or write $ before the name of a node"),
+    (r"", "write the number without quotes or units"),
+)
 
 
 @dataclass(frozen=True)
@@ -74,7 +85,11 @@ def under(*keys: str | int) -> Iterator[None]:
     except ModelError as error:
         raise Faults(Fault((*keys, *error.field), error.message, error.fix)) from None
     except InputError as error:
-        raise Faults(*(Fault(keys, p.message, p.fix, position=p.position) for p in error.problems)) from None
+        raise Faults(*(fault.under(*keys) for fault in _located(error))) from None
+
+
+def _located(error: InputError) -> list[Fault]:
+    return [Fault((), problem.message, problem.fix, position=problem.position) for problem in error.problems]
 
 
 def gather(steps: Iterable[Callable[[], Any]]) -> list[Any]:
@@ -83,8 +98,8 @@ def gather(steps: Iterable[Callable[[], Any]]) -> list[Any]:
     for step in steps:
         try:
             results.append(step())
-        except Faults as error:
-            faults += error.faults
+        except (Faults, InputError) as error:
+            faults += error.faults if isinstance(error, Faults) else _located(error)
             failed = True
     if failed:
         raise Faults(*faults)
@@ -144,6 +159,14 @@ def mapping(value: Any, example: str) -> dict[str, Any]:
     return value
 
 
+def require_key(value: Mapping[str, Any], key: str, fix: str) -> None:
+    """For a key that says how to read the rest."""
+    if key not in value:
+        if typed := nearest(key, value, 0.7):
+            raise Faults(Fault((typed,), f"unknown key '{typed}'", f"did you mean '{key}'?", at_key=True))
+        raise refuse(f"`{key}` is missing", fix)
+
+
 def translate(error: ValidationError, model: type[BaseModel], also: Iterable[str] = ()) -> list[Fault]:
     details = error.errors(include_url=False)
     faults = []
@@ -182,7 +205,7 @@ def _fault(detail: Mapping[str, Any]) -> Fault:
     for name, words in BOUNDS.items():
         if name in context:
             return Fault(
-                keys, f"{describe(value)} is out of range", f"give a value {words} {context[name]:g}"
+                keys, f"{describe(value)} is out of range", f"give a value {words} {context[name]:,.8g}"
             )
     if kind in ("too_short", "too_long"):
         bound = (
@@ -209,8 +232,12 @@ def describe(value: Any) -> str:
 def _type_fix(value: Any, expected: str) -> str:
     if isinstance(value, dict):
         return f"give {expected}; a node needs `values` and `weights`, or `branches`"
+    if isinstance(value, list) and "number" in expected:
+        return "give one; for alternatives, write {values: [...], weights: [...]}"
     if isinstance(value, str) and "number" in expected:
-        return "write the number without quotes or units"
+        return next(fix for pattern, fix in _NOT_A_NUMBER if re.search(pattern, value[:200], re.IGNORECASE))
+    if isinstance(value, float) and 0 < value < 1 and expected == EXPECTED["bool_type"]:
+        return f"for a probability, write {{values: [true, false], weights: [{value:g}, {1 - value:g}]}}"
     return f"give {expected}"
 
 
@@ -251,6 +278,7 @@ class Findings:
         problems = []
         for problem, common in self._found.values():
             taken = [f"{n.name}={n.branches[b].id}" for n, b in common.items() if len(n.branches) > 1]
-            on = f" (on {', '.join(taken)})" if taken else ""
+            taken = [choice for choice in taken if not choice.endswith(".active=true")]  # goes without saying
+            on = f"{ON_BRANCHES}{', '.join(taken)})" if taken else ""
             problems.append(replace(problem, message=problem.message + on))
         return problems

@@ -35,6 +35,13 @@ def _flag(value: Any) -> Any:
     return {"yes": True, "no": False}.get(value.lower(), value) if isinstance(value, str) else value
 
 
+def _degrees(value: float) -> float:
+    if abs(value) > 360:
+        fix = "give WGS84 longitude and latitude in decimal degrees, not projected coordinates"
+        raise ModelError(f"{value:.10g} is not in degrees", fix)
+    return value
+
+
 def _latitude(latitude: float) -> float:
     if abs(latitude) > 90:
         raise ModelError(
@@ -53,8 +60,10 @@ Share = Annotated[float, Field(ge=0), BeforeValidator(read_fraction, json_schema
 Imt = Annotated[
     float, BeforeValidator(lambda value: parse_imt(as_text(value)), json_schema_input_type=str | float)
 ]
-Longitude = Annotated[Real, Field(ge=-360, le=360)]
-Latitude = Annotated[Real, AfterValidator(_latitude)]
+Longitude = Annotated[
+    Real, Field(json_schema_extra={"minimum": -360, "maximum": 360}), AfterValidator(_degrees)
+]
+Latitude = Annotated[Longitude, AfterValidator(_latitude)]
 Rake = Annotated[
     Real, Field(ge=-180, le=360), AfterValidator(lambda rake: rake - 360 if rake > 180 else rake)
 ]

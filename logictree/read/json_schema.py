@@ -25,7 +25,7 @@ ANCHORS = {"patternProperties": {"^_": {"description": "Ignored: a place for YAM
 
 
 def write_schemas(folder: str | os.PathLike[str]) -> list[Path]:
-    """Writes run.json, ssc.json and gmc.json, with the installed plug-ins in them."""
+    """Writes the schemas, with the installed plug-ins in them."""
     texts = {Path(folder, name): text for name, text in schema_files().items()}
     Path(folder).mkdir(parents=True, exist_ok=True)
     for path, text in texts.items():
@@ -34,7 +34,7 @@ def write_schemas(folder: str | os.PathLike[str]) -> list[Path]:
 
 
 def schema_files() -> dict[str, str]:
-    """Each file's text. Each is complete in itself, with one line for each definition."""
+    """Each file's text. Those of whole files stand alone, with one line for each definition."""
     files = {}
     for name, title, build in (("run", "run", _run), ("ssc", "SSC", _ssc), ("gmc", "GMC", _gmc)):
         forms = Forms()
@@ -44,6 +44,10 @@ def schema_files() -> dict[str, str]:
         files[f"{name}.json"] = "\n".join(
             ["{", *lines, ' "definitions": {', ",\n".join(entries), " }", "}\n"]
         )
+    for name in ("source", "sources"):
+        part = {"$ref": f"ssc.json#/definitions/{name}"}
+        head = {"$schema": DRAFT, "title": f"logictree {name} to include", "allOf": [part]}
+        files[f"{name}.json"] = json.dumps(head, indent=1) + "\n"
     return files
 
 

@@ -9,7 +9,8 @@ from typing import Any
 
 from logictree.read.branches import read_branches
 from logictree.read.files import InputFiles
-from logictree.read.problems import InputError, Position, Problem, suggest
+from logictree.read.limits import MAX_REFERENCE_DEPTH
+from logictree.read.problems import InputError, Position, Problem, nearest, suggest
 from logictree.read.values import Map, Seq, Text, spelling
 from logictree.read.yaml_file import load_yaml
 from logictree.tree.nodes import (
@@ -41,7 +42,6 @@ RESERVED = frozenset(
     ]
 )
 REMARKS = ("note", "illustrative")
-MAX_REFERENCE_DEPTH = 40
 
 
 def name_problem(name: str, position: Position, subject: str) -> Problem | None:
@@ -172,6 +172,11 @@ class Language:
             return self._node(value, place)
         if "depends_on" in value:
             return self._conditional(value, place)
+        if slip := _misspelt_keyword(value):
+            typed, meant = slip
+            return self._fail(
+                value.key_positions[typed], place, f"unknown key '{typed}'", suggest(typed, [meant])
+            )
         for stray, needed in (("weights", "values"), ("cases", "depends_on")):
             if stray in value:
                 fix = f"add `{needed}`, or check its spelling (`{stray}` cannot be a name)"
@@ -313,6 +318,22 @@ class Language:
     def _fail(self, position: Position, place: Place, message: str, fix: str) -> Scalar:
         self.problems.append(Problem(position, place.name, message, fix))
         return Scalar(BROKEN, position)
+
+
+def _misspelt_keyword(value: Map) -> tuple[str, str] | None:
+    """A key that is nearly a word of the language and is used as that word is; and the word."""
+    for key, item in value.items():
+        if "weights" in value or "cases" in value:
+            meant = "values" if "weights" in value else "depends_on"
+        elif isinstance(item, Seq) and item and isinstance(item[0], Map) and "weight" in item[0]:
+            meant = "branches"
+        elif isinstance(item, Text) and item.lower().endswith((".yaml", ".yml")):
+            meant = "include"
+        else:
+            continue
+        if nearest(key, [meant], 0.7):
+            return key, meant
+    return None
 
 
 def _branch_ids(selector: Expression) -> dict[str, bool] | None:

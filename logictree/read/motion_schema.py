@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from logictree.read import limits
 from logictree.read.fields import Name, Positive, Real, Schema, Share
 from logictree.read.source_schema import TableFile
 from logictree.read.weights import check_sum
@@ -63,7 +64,9 @@ class MixturePart(Schema):
 
 
 class Mixture(Schema):
-    mixture: tuple[MixturePart, ...] = Field(min_length=1, max_length=100, description="Normal components.")
+    mixture: tuple[MixturePart, ...] = Field(
+        min_length=1, max_length=limits.MAX_COMPONENTS, description="Normal components."
+    )
 
     @model_validator(mode="after")
     def _sums(self) -> Self:

@@ -21,7 +21,10 @@ def parse_imt(text: str) -> float:
     except ValueError:
         period = math.nan
     if not 0 <= period < math.inf:
-        raise ModelError(f"'{text}' is not an intensity measure", "write PGA, SA(0.2) or a period in seconds")
+        fix = "write PGA, SA(0.2) or a period in seconds"
+        if "," in text or text.count("(") != text.count(")"):
+            fix += ", with a decimal point and not a comma; a list stands between [ and ]"
+        raise ModelError(f"'{text}' is not an intensity measure", fix)
     return period
 
 

@@ -13,7 +13,7 @@ from logictree.read.files import InputFiles
 from logictree.read.periods import PGA_PERIOD, at_period, imt_name, parse_imt
 from logictree.read.problems import suggest
 from logictree.read.shapes import file_name
-from logictree.read.tables import Row, Table, read_table
+from logictree.read.tables import Row, Table, numbers, read_table
 from logictree.tree.nodes import same_id
 from logictree_calculators.formula import Formula
 from logictree_calculators.motion import RUPTURE_VARIABLES, Quantity, Site, Varying
@@ -28,10 +28,18 @@ Gaps = dict[int, Fault]  # by IMT: why there is no value there
 
 @dataclass(frozen=True)
 class Reading:
-    """A gap is an error only on a leaf that has weight at that IMT; meanwhile a neighbour's value fills it."""
+    """A gap is an error only on a leaf with weight at that IMT; meanwhile a neighbour's value fills it."""
 
     quantity: Quantity
     gaps: Gaps = field(default_factory=dict)
+    least_typed: float = np.inf
+
+    @property
+    def least(self) -> float:
+        """Of its values at the run's periods; with no run, of all that were typed."""
+        if isinstance(self.quantity, np.ndarray) and self.quantity.size:
+            return float(self.quantity.min())
+        return self.least_typed
 
     def gaps_under(self, *keys: str | int) -> Gaps:
         return {imt: fault.under(*keys) for imt, fault in self.gaps.items()}
@@ -43,6 +51,10 @@ class Selection:
 
     table: Table
     rows: dict[str | None, dict[float, Row]]
+
+    @property
+    def all_rows(self) -> list[Row]:
+        return [row for rows in self.rows.values() for row in rows.values()]
 
     def column(self, name: str) -> str:
         if (column := self.table.column(name)) is None:
@@ -69,7 +81,8 @@ class QuantityReader:
 
     def _read(self, value: Any) -> Reading:
         if not isinstance(value, dict):
-            return Reading(self._array(np.full((1, len(self._periods)), parse_field(schema.Constant, value))))
+            number = parse_field(schema.Constant, value)
+            return Reading(self._array(np.full((1, len(self._periods)), number)), {}, number)
         if "formula" in value:
             return self._formula(parse(schema.FormulaQuantity, value))
         if "table" in value:
@@ -104,7 +117,7 @@ class QuantityReader:
                 except ModelError as error:
                     values[row, imt] = entries[min(entries, key=lambda known: abs(known - period))]
                     gaps[imt] = replace(place, message=label + error.message, fix=error.fix)
-        return Reading(self._array(values), gaps)
+        return Reading(self._array(values), gaps, min(min(entries.values()) for _, entries in by_site))
 
     def _select(self, given: schema.Rows) -> Selection:
         name = given.table
@@ -113,7 +126,7 @@ class QuantityReader:
         )
         selection, rows = Selection(table, {}), table.rows
         with under("table"):
-            selection.column("period")
+            table.require(["period"], ["period", "site"])
         for key, wanted in given.where.items():
             with under("where", key):
                 column = selection.column(key)
@@ -124,9 +137,8 @@ class QuantityReader:
                 rows = kept
         if not rows:
             raise refuse(f"{name} has no rows", "fill it in", "table")
-        for row in rows:
+        for row, period in zip(rows, gather(partial(_period, row) for row in rows), strict=True):
             site = row.text("site") if "site" in table.columns else None
-            period = _period(row)
             if (first := selection.rows.setdefault(site, {}).setdefault(period, row)) is not row:
                 message = f"{imt_name(period)} is given again (first on line {first.position('period').line})"
                 fix = "remove one row, or pick between them with `where`"
@@ -135,21 +147,25 @@ class QuantityReader:
 
     def _column(self, selection: Selection, column: str) -> Reading:
         name = selection.table.position.file.name
-        entries = {
-            site: {period: row.number(column) for period, row in rows.items()}
-            for site, rows in selection.rows.items()
-        }
+        cells = iter(numbers(selection.all_rows, [column]))
+        entries = {site: {period: next(cells)[0] for period in rows} for site, rows in selection.rows.items()}
         if None in entries or not self._sites:
             return self._interpolate(
                 [(f"{name} has ", next(iter(entries.values())))], Fault(("table",), "", "")
             )
-        by_site = []
+        by_site, lacking = [], []
         for site in self._sites:
             found = [site] if site in entries else _matching(list(entries), str, site)
-            if len(found) != 1:
-                fix = f"add them; it has rows for {', '.join(map(str, list(entries)[:10]))}"
-                raise refuse(f"{name} has no rows for the site '{site}'", fix, "table")
-            by_site.append((f"at the site '{site}', {name} has ", entries[found[0]]))
+            if len(found) == 1:
+                by_site.append((f"at the site '{site}', {name} has ", entries[found[0]]))
+                continue
+            lacking.append(f"'{site}'")
+            if len(lacking) > 10:
+                lacking[-1] = "others"
+                break
+        if lacking:
+            fix = f"add them; it has rows for {', '.join(map(str, list(entries)[:10]))}"
+            raise refuse(f"{name} has no rows for the site {', nor '.join(lacking)}", fix, "table")
         return self._interpolate(by_site, Fault(("table",), "", ""))
 
     def _formula(self, given: schema.FormulaQuantity) -> Reading:
@@ -157,10 +173,7 @@ class QuantityReader:
             formula = Formula(given.formula)
         readings, known = self._parameters(given.parameters, formula)
         if unknown := sorted(formula.names - VARIABLES - set(readings)):
-            fix = (
-                f"{suggest(unknown[0], [*known, *sorted(VARIABLES)])} (`with` gives a formula its own names)"
-            )
-            raise refuse(f"the formula uses '{unknown[0]}', which is unknown", fix, "formula")
+            raise Faults(*(_unknown_name(name, known) for name in unknown))
         gaps = {imt: fault for reading in readings.values() for imt, fault in reading.gaps.items()}
         values = {name: reading.quantity for name, reading in readings.items()}
         if "period" in formula.names:
@@ -170,10 +183,10 @@ class QuantityReader:
             values["vs30"] = self._array(np.outer(vs30, np.ones(len(self._periods))))
         arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
         if formula.names <= set(arrays):
-            result = formula.evaluate(arrays) + np.zeros((1, len(self._periods)))
+            result = formula.evaluate(arrays)
             if not np.isfinite(result).all():
                 raise refuse("the formula gives NaN or infinity", "check its arguments", "formula")
-            return Reading(self._array(result), gaps)
+            return Reading(self._array(result + np.zeros((1, len(self._periods)))), gaps)
         parameters = tuple(sorted(values.items()))
         identity = (formula.text, *((name, id(value)) for name, value in parameters))
         return Reading(self._equal.setdefault(identity, Varying(formula, parameters)), gaps)
@@ -200,7 +213,9 @@ class QuantityReader:
                     parse(schema.Rows, {key: given[key] for key in table_keys if key in given})
                 )
                 columns = [column for column in selection.table.columns if column not in ("period", "site")]
-                for column in sorted(formula.names.intersection(columns)):
+                used = sorted(formula.names.intersection(columns))
+                numbers(selection.all_rows, used)  # to report the bad cells of all columns at once
+                for column in used:
                     if column in VARIABLES or column in readings:
                         raise refuse(
                             f"the name of the column '{column}' is taken", "rename the column", "table"
@@ -211,8 +226,13 @@ class QuantityReader:
         return readings, names
 
 
+def _unknown_name(name: str, known: list[str]) -> Fault:
+    fix = f"{suggest(name, [*known, *sorted(VARIABLES)])} (`with` gives a formula its own names)"
+    return Fault(("formula",), f"the formula uses '{name}', which is unknown", fix)
+
+
 def _matching(items: Sequence[Any], text: Callable[[Any], str], wanted: str) -> list[Any]:
-    """Those spelt so; failing that, those equal as numbers or in any case, as a spreadsheet may leave them."""
+    """Those spelt so; else those equal as numbers or in any case, as a spreadsheet may leave them."""
     exact = [item for item in items if text(item) == wanted]
     return exact or [item for item in items if same_id(text(item).lower().replace(",", "."), wanted.lower())]
 

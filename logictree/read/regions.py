@@ -1,6 +1,7 @@
 """Validates every leaf of a region's ground-motion tree, and splits it by what each part depends on."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -20,12 +21,14 @@ from logictree.read.faults import (
     mapping,
     parse,
     refuse,
+    require_key,
     translate,
     under,
 )
 from logictree.read.files import InputFiles
 from logictree.read.periods import imt_name
 from logictree.read.quantities import Gaps, QuantityReader, Reading
+from logictree.read.tables import numbers
 from logictree.tree.expand import Leaf
 from logictree.tree.nodes import Assignment
 from logictree_calculators.motion import Component, Median, Scatter, Site, Varying
@@ -107,11 +110,17 @@ class RegionReader:
         if value is None:
             return None, {}
         options = dict(value) if isinstance(value, dict) else {"name": value}
-        if "name" not in options:
-            raise refuse("`name` is missing", "write {name: cy14, ...}")
+        require_key(options, "name", "write {name: cy14, ...}")
         name = options.pop("name")
         with under("name"):
             foreign = isinstance(name, str) and name.lower().startswith("openquake:")
+            if (
+                isinstance(name, str)
+                and re.fullmatch(r"[A-Z][a-z]\w{5,}\d{4}\w*", name)
+                and name not in MODELS
+            ):
+                fix = f"use one of {', '.join(MODELS)}; or openquake:{name} for OpenQuake's"
+                raise refuse(f"'{name}' is not a ground-motion model of ours", fix)
             kind = model_class(name) if foreign else choose(MODELS, name, "a ground-motion model")
         if "coefficients" in options:
             with under("coefficients"):
@@ -135,10 +144,11 @@ class RegionReader:
         if len(selection.rows) > 1:
             raise refuse("coefficients cannot differ by site", "pick one site's rows with `where`", "table")
         (rows,) = selection.rows.values()
+        columns = [column for column in selection.table.columns if column not in used]
+        by_column = zip(*numbers(rows.values(), columns), strict=True)
         return tuple(
-            (column, tuple((period, row.number(column)) for period, row in rows.items()))
-            for column in selection.table.columns
-            if column not in used
+            (column, tuple(zip(rows, values, strict=True)))
+            for column, values in zip(columns, by_column, strict=True)
         )
 
     def _adjustment(self, value: Any) -> tuple[tuple[bool, Floats | Varying], Gaps]:
@@ -147,9 +157,9 @@ class RegionReader:
         reading = self._quantities.read(value[key], key)
         quantity = reading.quantity
         if isinstance(quantity, np.ndarray):
-            if key == "factor" and (quantity <= 0).any():
+            if key == "factor" and reading.least <= 0:
                 raise refuse(
-                    f"the factor {quantity.min():g} is not positive",
+                    f"the factor {reading.least:g} is not positive",
                     "for a change of the log, use ln_shift",
                     key,
                 )
@@ -168,8 +178,8 @@ class RegionReader:
             if given is None:
                 return None
             reading: Reading = self._quantities.read(given, *keys)
-            if isinstance(reading.quantity, np.ndarray) and (reading.quantity < 0).any():
-                raise refuse(f"the sigma {reading.quantity.min():g} is negative", "give 0 or more", *keys)
+            if reading.least < 0:
+                raise refuse(f"the sigma {reading.least:g} is negative", "give 0 or more", *keys)
             gaps.update(reading.gaps_under(*keys))
             return reading.quantity
 

@@ -40,7 +40,8 @@ def fractile_method(tree: Tree, settings: Settings) -> tuple[Literal["enumerate"
         aggregation.method == "auto" and tree.paths <= AUTO_ENUMERATED_PATHS
     ):
         if tree.paths > limits.MAX_ENUMERATED_PATHS:
-            message = f"the tree has {tree.paths:,} paths, and at most {limits.MAX_ENUMERATED_PATHS:,} are enumerated"
+            most = limits.MAX_ENUMERATED_PATHS
+            message = f"the tree has {tree.paths:,} paths, and at most {most:,} are enumerated"
             raise refuse(message, "use `method: sample`", "aggregation", "method")
         return "enumerate", tree.paths
     samples, count = round_samples(aggregation.samples), dimensions(tree.space)

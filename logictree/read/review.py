@@ -1,4 +1,4 @@
-"""What a reviewer checks first of each source: its size, dip direction, magnitudes, moment rate and distance."""
+"""What a reviewer checks first of each source: size, dip direction, magnitudes, moment rate and distance."""
 
 import math
 from dataclasses import dataclass

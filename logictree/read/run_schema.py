@@ -24,7 +24,6 @@ from logictree.read.periods import imt_name
 from logictree_models.errors import ModelError
 
 EVERY = "*"  # the key of a setting that is not given by region or by IMT
-MAX_BINS = 200
 
 
 def _in_km(z1pt0: float) -> float:
@@ -78,9 +77,9 @@ class EdgeRange(Schema):
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
-        if not 0 < (self.to - self.start) / self.step <= MAX_BINS:
+        if not 0 < (self.to - self.start) / self.step <= limits.MAX_BINS:
             raise ModelError(
-                f"this does not give 1 to {MAX_BINS} bins", "put `to` above `from`, or widen `step`"
+                f"this does not give 1 to {limits.MAX_BINS} bins", "put `to` above `from`, or widen `step`"
             )
         return self
 
@@ -114,10 +113,10 @@ Distinct = AfterValidator(_distinct)
 Rising = AfterValidator(lambda values: tuple(sorted(_distinct(values))))
 Listed = BeforeValidator(_as_list)
 Positives = Annotated[tuple[Positive, ...], Field(max_length=limits.MAX_LEVELS), Listed, Distinct]
-Imts = Annotated[tuple[Imt, ...], Field(min_length=1, max_length=1000), Listed, Distinct]
-ByRegion = Annotated[
-    dict[str, Positive], BeforeValidator(_for_every, json_schema_input_type=float | dict[str, float])
-]
+Imts = Annotated[tuple[Imt, ...], Field(min_length=1, max_length=limits.MAX_IMTS), Listed, Distinct]
+ForEvery = BeforeValidator(_for_every, json_schema_input_type=float | dict[str, float])
+ByRegion = Annotated[dict[str, Positive], ForEvery]
+Steps = Annotated[dict[str, Annotated[Real, Field(ge=1e-4, le=1000)]], ForEvery]
 
 
 class LevelList(Schema):
@@ -125,7 +124,7 @@ class LevelList(Schema):
 
 
 class EdgeList(Schema):
-    edges: Annotated[tuple[Real, ...], Field(min_length=1, max_length=MAX_BINS + 1), Rising]
+    edges: Annotated[tuple[Real, ...], Field(min_length=1, max_length=limits.MAX_BINS + 1), Rising]
 
 
 class Spectra(Schema):
@@ -152,8 +151,8 @@ STEP_DEFAULTS = {"rupture_step": 1.0, "area_step": 2.0, "max_distance": 1000.0}
 
 class Integration(Schema):
     magnitude_step: Real = Field(default=0.05, ge=1e-4, le=2, description="The width of a magnitude bin.")
-    rupture_step: ByRegion = Field(default={}, description="Km between rupture positions (1), or by region.")
-    area_step: ByRegion = Field(default={}, description="Km between the points of an area (2), or by region.")
+    rupture_step: Steps = Field(default={}, description="Km between rupture positions (1), or by region.")
+    area_step: Steps = Field(default={}, description="Km between the points of an area (2), or by region.")
     max_distance: ByRegion = Field(default={}, description="The greatest Rrup in km (1000), or by region.")
     exact: Flag = Field(default=False, description="Sum every rupture at every level, with no shortcuts.")
 
@@ -183,7 +182,10 @@ class Run(Schema):
     imts: Imts = Field(description="PGA, SA(0.2), or a bare period in seconds.")
     levels: Any = Field(description="In g: a list or {from, to, count}, or either one for each IMT.")
     fractiles: Annotated[
-        tuple[Annotated[Real, AfterValidator(_fractile)], ...], Field(max_length=999), Listed, Distinct
+        tuple[Annotated[Real, AfterValidator(_fractile)], ...],
+        Field(max_length=limits.MAX_FRACTILES),
+        Listed,
+        Distinct,
     ] = Field(default=(0.05, 0.16, 0.5, 0.84, 0.95), description="Between 0 and 1.")
     exposure_time: Positive = Field(default=1.0, description="Years, for the poe column.")
     uhs: Spectra = Field(default_factory=Spectra, description="The rates of the uniform hazard spectra.")

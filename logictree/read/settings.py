@@ -13,10 +13,12 @@ from logictree.read.problems import Problem, suggest
 from logictree.read.run_schema import EdgeList, EdgeRange, LevelList, LevelRange, Run, SiteEntry
 from logictree.read.tables import Row, read_table
 from logictree.read.values import Text, spelling
+from logictree.tree.nodes import BROKEN
 from logictree_calculators.motion import Site
 
 BIN_KEYS = ("magnitude_bins", "distance_bins", "epsilon_bins")
 SITE_COLUMNS = ("id", "lon", "lat", "vs30")
+REMARK_COLUMNS = ("name", "note", "notes", "comment", "comments", "description")
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def _levels(run: dict[str, Any]) -> dict[float | None, tuple[float, ...]]:
     if "levels" not in run:
         return {}
     value = run["levels"]
-    if not isinstance(value, dict) or {"from", "to", "count"} & set(value):
+    if not isinstance(value, dict) or {"from", "to", "count", "min", "max"} & set(value):
         with under("levels"):
             return {None: _series(value, LevelRange, LevelList)}
     levels: dict[float | None, tuple[float, ...]] = {}
@@ -93,10 +95,13 @@ def _sites(run: dict[str, Any], files: InputFiles) -> dict[str, Site]:
         if not 0 < len(steps) <= limits.MAX_SITES:
             raise refuse(f"there are {len(steps)} sites", f"give from 1 to {limits.MAX_SITES:,}")
         sites: dict[str, Site] = {}
+        repeats = []
         for entry, place in zip(gather(steps), places, strict=True):
             if entry.id in sites:
-                raise Faults(replace(place, message=f"a second site named '{entry.id}'", fix="rename one"))
+                repeats.append(replace(place, message=f"a second site named '{entry.id}'", fix="rename one"))
             sites[entry.id] = Site(**entry.model_dump(exclude={"id"}))
+        if repeats:
+            raise Faults(*repeats)
         return sites
 
 
@@ -112,28 +117,28 @@ def _listed_site(entry: Any, index: int) -> SiteEntry:
 def _site_rows(value: Any, files: InputFiles) -> list[Row]:
     given = value if isinstance(value, dict) and set(value) <= {"table", "sheet"} else {"table": value}
     name = given.get("table")
+    if name is BROKEN:
+        raise Faults
     if not isinstance(name, Text):
         raise refuse("these are not sites", "give a list of {id, lon, lat, vs30}, or a CSV or xlsx file")
     sheet = spelling(given["sheet"]) if "sheet" in given else None
     table = read_table(files.locate(name), files, sheet, expect=SITE_COLUMNS, at=name.position)
     known = list(SiteEntry.model_fields)
-    if lacking := [column for column in SITE_COLUMNS if column not in table.columns]:
-        fix = f"the columns are {', '.join(known)}; this table has {', '.join(table.columns)}"
-        raise Faults(Fault((), f"there is no column {' or '.join(lacking)}", fix, position=table.position))
+    table.require(SITE_COLUMNS, known)
     for column in table.columns:
-        if column not in known:
-            files.warn(
-                Problem(table.position, "sites", f"the column '{column}' is not used", suggest(column, known))
-            )
+        if column not in (*known, *REMARK_COLUMNS):
+            message = f"the column '{column}' is not used"
+            files.warn(Problem(table.heading(column), "sites", message, suggest(column, known)))
     return table.rows
 
 
 def _tabled_site(row: Row) -> SiteEntry:
     with under():
         entry: dict[str, Any] = {"id": row.text("id") or None}
-        entry |= {column: row.number(column) for column in ("lon", "lat", "vs30")}
-        entry |= {column: row.number(column) for column in ("z1pt0", "z2pt5") if row.text(column)}
-        entry |= {column: row.flag(column) for column in ("vs30_measured", "backarc")}
+        reads = {column: partial(row.number, column) for column in ("lon", "lat", "vs30")}
+        reads |= {column: partial(row.number, column) for column in ("z1pt0", "z2pt5") if row.text(column)}
+        reads |= {column: partial(row.flag, column) for column in ("vs30_measured", "backarc")}
+        entry |= zip(reads, gather(reads.values()), strict=True)
     try:
         return parse(SiteEntry, entry)
     except Faults as error:

@@ -1,16 +1,28 @@
 """Builds a source's geometry: its rupture sources, before magnitudes and rates are put on them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from logictree.read import source_schema as schema
-from logictree.read.faults import Faults, Keys, Memo, choose, gather, parse, parse_field, refuse, under
+from logictree.read.faults import (
+    Fault,
+    Faults,
+    Keys,
+    Memo,
+    choose,
+    gather,
+    parse,
+    parse_field,
+    refuse,
+    require_key,
+    under,
+)
 from logictree.read.files import InputFiles
 from logictree.read.geojson import read_geometry
 from logictree.read.problems import suggest
 from logictree.read.run_schema import Integration
-from logictree.read.tables import read_table
+from logictree.read.tables import numbers, read_table
 from logictree.read.values import Text
 from logictree.read.weights import check_sum
 from logictree.tree.nodes import BROKEN
@@ -18,7 +30,6 @@ from logictree_calculators.family import Ruptures
 from logictree_calculators.formula import Formula
 from logictree_calculators.formula_scaling import VARIABLES, FormulaScaling
 from logictree_calculators.ruptures import FloatingRuptures, HypocentreDepth, RuptureSize, ZoneRuptures
-from logictree_models.errors import ModelError
 from logictree_models.geometry import FaultSection, InterfaceSection, Mechanism, Surface, Zone
 from logictree_models.scaling import SCALING_LAWS, ScalingLaw
 
@@ -49,8 +60,9 @@ def read_scaling(value: Any) -> ScalingLaw:
     text = parse(schema.ScalingFormula, value).formula
     with under("formula"):
         formula = Formula(text)
-        for name in sorted(formula.names - set(VARIABLES)):
-            raise refuse(f"the formula uses '{name}', which is unknown", suggest(name, VARIABLES))
+        if unknown := sorted(formula.names - set(VARIABLES)):
+            message = "the formula uses '{}', which is unknown"
+            raise Faults(*(Fault((), message.format(name), suggest(name, VARIABLES)) for name in unknown))
     return FormulaScaling(formula)
 
 
@@ -62,6 +74,28 @@ def file_name(value: Any, *keys: str) -> Text:
     return value
 
 
+def _parse_points(points: Any, with_depth: bool) -> tuple[tuple[float, ...], ...]:
+    """A slip made at every point of a line, such as swapping lon and lat, is reported at the first."""
+    form = "[lon, lat, depth]" if with_depth else "[lon, lat]"
+    if isinstance(points, str):
+        raise refuse(f"expected points, not '{points[:60]}'", f"write [{form}, ...], or {{geojson: FILE}}")
+    try:
+        return parse_field(schema.Edge if with_depth else schema.Line, points)
+    except Faults as error:
+        in_numbers = {fault.keys[0] for fault in error.faults if len(fault.keys) > 1}
+        alike: dict[str, list[Fault]] = {}
+        for fault in error.faults:
+            if len(fault.keys) != 1:
+                alike.setdefault(fault.fix, []).append(fault)
+            elif fault.keys[0] not in in_numbers:
+                alike.setdefault("", []).append(replace(fault, fix=f"write each point as {form}"))
+        firsts = [
+            replace(first, message=f"{first.message}, and so on in {len(more)} more") if more else first
+            for first, *more in alike.values()
+        ]
+        raise Faults(*firsts) from None
+
+
 class ShapeReader:
     """Equal geometries come out as one object, whichever leaves they belong to."""
 
@@ -71,14 +105,17 @@ class ShapeReader:
         self._equal: dict[Any, Any] = {}
 
     def layout(self, value: dict[str, Any]) -> Layout:
-        if "kind" not in value:
-            raise refuse("`kind` is missing", f"add it: one of {', '.join(schema.KINDS)}")
+        require_key(value, "kind", f"add it: one of {', '.join(schema.KINDS)}")
         with under("kind"):
             kind = choose(schema.KINDS, value["kind"], "a kind of source")
         distributed = issubclass(kind, schema.Distributed)
-        source, (size, hypocentre) = gather(
-            [partial(parse, kind, value, ("nodes", "note")), partial(self._rupture, value, distributed)]
-        )
+        steps = [partial(parse, kind, value, ("nodes", "note")), partial(self._rupture, value, distributed)]
+        steps += [
+            partial(self._points, value[key], form, (key,))
+            for key, form in (("trace", "line"), ("polygon", "polygon"))
+            if key in kind.model_fields and value.get(key) is not None
+        ]
+        source, (size, hypocentre), *_ = gather(steps)
         if isinstance(source, schema.Distributed):
             step = self._integration.in_region("area_step", source.region)
             return Layout(
@@ -157,7 +194,7 @@ class ShapeReader:
                     path, self._files, feature.name, "polygon" if kind == "polygon" else "line", name.position
                 )
                 points = found if kind == "edge" else [point[:2] for point in found]
-            return parse_field(schema.Edge if kind == "edge" else schema.Line, points)
+            return _parse_points(points, kind == "edge")
 
         return self._memo((kind, id(value)), keys, read)
 
@@ -236,10 +273,16 @@ class ShapeReader:
         table = read_table(
             self._files.locate(name), self._files, given.sheet, expect=columns, at=name.position
         )
-        points = [[row.number(column) for column in columns] for row in table.rows]
+        table.require(columns, columns)
+        points = numbers(table.rows, columns)
+
+        def in_cell(fault: Fault) -> Fault:
+            if len(fault.keys) != 2:
+                return fault
+            row, column = map(int, fault.keys)
+            return replace(fault, keys=(), position=table.rows[row].position(columns[column]))
+
         try:
             return parse_field(schema.GridPoints, points)
         except Faults as error:
-            fault = error.faults[0]
-            line = f"{table.rows[int(fault.keys[0])].position('lon')}: " if fault.keys else ""
-            raise ModelError(f"{line}{fault.message}", fault.fix) from None
+            raise Faults(*map(in_cell, error.faults[:100])) from None

@@ -4,15 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from logictree.read.problems import Problem
+from logictree.read.problems import Problem, once_each
 from logictree.read.review import SourceFacts
 from logictree.read.settings import Settings
-from logictree.tree.nodes import Expression, locate
+from logictree.tree.nodes import Expression, Items, locate, walk
 from logictree.tree.tree import Tree, Unit
 from logictree_calculators.ruptures import FloatingRuptures
+from logictree_models.geometry.sphere import RADIUS, vectors
 
 OVERSIZE = 10.0  # times the fault's area: about a magnitude unit more than it can hold
 MAGNITUDE_SLACK = 0.05
+STRAY = 1000.0  # km
+HIGHEST_LEVEL = 100.0  # g
+FREQUENT = 25.0  # a year: more likely a return period than a rate
 
 
 def likely_slips(
@@ -20,10 +24,42 @@ def likely_slips(
 ) -> list[Problem]:
     facts = [each for each in sources if each.recurrences]
     found = [*_twins(facts), *(slip for each in facts for slip in _oversized(each))]
+    found += [slip for each in facts for slip in _stray_points(each.unit)]
     if settings:
         found += _out_of_range(run_file, settings, facts)
         found += [slip for region in tree.regions for slip in _model_ranges(region, settings, facts)]
-    return found
+        found += _odd_requests(run_file, settings)
+    return once_each(found)
+
+
+def _stray_points(unit: Unit) -> Iterator[Problem]:
+    """A lost minus sign or a mistyped digit puts one point far from the rest of its line."""
+    for line in walk(unit.expression):
+        if not (isinstance(line, Items) and len(line.items) > 1):
+            continue
+        points = [[getattr(x, "value", None) for x in getattr(p, "items", ())][:2] for p in line.items]
+        if not all(len(point) == 2 and all(isinstance(x, float) for x in point) for point in points):
+            continue
+        places = RADIUS * vectors(*np.array(points).T)
+        offsets = np.linalg.norm(places - np.median(places, axis=0), axis=1)
+        index = int(offsets.argmax())
+        gap = np.linalg.norm(np.delete(places, index, 0) - places[index], axis=1).min()
+        if gap > max(STRAY, 10 * np.delete(offsets, index).max() * (len(points) > 2)):
+            message = f"this point lies over {STRAY:,.0f} km from the others"
+            yield Problem(line.items[index].position, unit.name, message, "check its signs and digits")
+
+
+def _odd_requests(run_file: Expression, settings: Settings) -> Iterator[Problem]:
+    if (highest := max(levels[-1] for levels in settings.levels)) > HIGHEST_LEVEL:
+        position, subject = locate(run_file, {}, ("levels",), "")
+        yield Problem(position, subject, f"the levels go up to {highest:g} g", "give g: 981 cm/s2 is 1 g")
+    for key, asked in (("uhs", settings.run.uhs), ("deaggregation", settings.run.deaggregation)):
+        if asked and (rate := max(asked.all_rates, default=0)) >= FREQUENT:
+            position, subject = locate(
+                run_file, {}, (key, "rates" if rate in asked.rates else "return_periods"), ""
+            )
+            fix = "are a rate and a return period mixed up? 10,000 years is a rate of 1e-4"
+            yield Problem(position, subject, f"this asks for the shaking of {rate:g} times a year", fix)
 
 
 def _warning(facts: SourceFacts, keys: tuple[str, ...], message: str, fix: str) -> Problem:
@@ -73,7 +109,8 @@ def _oversized(facts: SourceFacts) -> Iterator[Problem]:
         )
         area = ruptures.surface.area
         if length[0] * width[0] > OVERSIZE * area and length[0] > 2 * ruptures.surface.length:
-            message = f"M {magnitude:.2f} needs about {length[0] * width[0]:,.0f} km2, and the fault has {area:,.0f}"
+            needed = length[0] * width[0]
+            message = f"M {magnitude:.2f} needs about {needed:,.0f} km2, and the fault has {area:,.0f}"
             yield _warning(facts, ("mfd",), message, "check the magnitude, the trace and the depths")
             return
 
@@ -88,7 +125,10 @@ def _out_of_range(run_file: Expression, settings: Settings, facts: list[SourceFa
     ]
     for each, limit in zip(facts, reach, strict=True):
         if each.distances.min() > limit:
-            message = f"it lies {each.distances.min():,.0f} km from the nearest site, beyond max_distance ({limit:g} km), and adds nothing"
+            message = (
+                f"it lies {each.distances.min():,.0f} km from the nearest site, "
+                f"beyond max_distance ({limit:g} km), and adds nothing"
+            )
             swapped = swappable.any() and each.distance(lat[swappable], lon[swappable]).min() <= limit
             fix = (
                 "are lon and lat swapped, here or in the sites? lon comes first"
@@ -96,7 +136,9 @@ def _out_of_range(run_file: Expression, settings: Settings, facts: list[SourceFa
                 else "check its coordinates, or raise max_distance"
             )
             found.append(_warning(each, (), message, fix))
-    if facts and len(found) < len(facts):
+    if len(found) == len(facts) > 1:
+        found.clear()  # with every source out of range, it is the sites that are misplaced
+    if len(found) < len(facts):
         reached = np.any([each.distances <= limit for each, limit in zip(facts, reach, strict=True)], axis=0)
         if len(alone := np.flatnonzero(~reached)):
             names = list(settings.sites)
@@ -140,5 +182,6 @@ def _model_ranges(region: Unit, settings: Settings, facts: list[SourceFacts]) ->
                 listed = ", ".join(f"{name} ({value:.4g})" for name, value in beyond[:4]) + (
                     f" and {len(beyond) - 4} more" if len(beyond) > 4 else ""
                 )
-                message = f"{model.name} holds for {label} from {low:g} to {high:g}, and is used beyond that for {listed}"
+                span = f"from {low:g} to {high:g}" if high < np.inf else f"of {low:g} or more"
+                message = f"{model.name} holds for {label} {span}, and is used beyond that for {listed}"
                 yield Problem(position, subject, message, "check that the extrapolation is meant")

@@ -14,7 +14,6 @@ from logictree.read.fields import (
     Longitude,
     Name,
     NotNegative,
-    Positive,
     Rake,
     Real,
     Schema,
@@ -40,6 +39,11 @@ def _azimuth(value: Any) -> Any:
 
 
 def _layers(value: Any) -> Any:
+    if isinstance(value, list) and value and all(isinstance(item, float) for item in value):
+        fix = (
+            "for alternatives, write {values: [...], weights: [...]}; by depth, [{to_depth: 5, dip: 70}, ...]"
+        )
+        raise ModelError("a list of numbers is not a dip", fix)
     return value if isinstance(value, list) else [{"dip": value}]
 
 
@@ -116,7 +120,7 @@ class Rupture(Schema):
 
 
 class Interval(Schema):
-    years: Positive = Field(description="Mean years between events.")
+    years: Real = Field(ge=1e-12, description="Mean years between events.")
     above: Real | None = Field(default=None, description="The magnitude from which events count.")
 
 
@@ -125,10 +129,10 @@ def _interval(value: Any) -> Any:
 
 
 class Rate(Schema):
-    slip_rate: NotNegative | None = Field(default=None, description="mm/yr along the slip vector.")
-    vertical_slip_rate: NotNegative | None = Field(default=None, description="mm/yr of throw.")
-    moment_rate: NotNegative | None = Field(default=None, description="dyne-cm/yr.")
-    activity: NotNegative | None = Field(default=None, description="Events a year of mmin or more.")
+    slip_rate: NotNegative | None = Field(default=None, le=1000, description="mm/yr along the slip vector.")
+    vertical_slip_rate: NotNegative | None = Field(default=None, le=1000, description="mm/yr of throw.")
+    moment_rate: NotNegative | None = Field(default=None, le=1e35, description="dyne-cm/yr.")
+    activity: NotNegative | None = Field(default=None, le=1e12, description="Events a year of mmin or more.")
     recurrence_interval: (
         Annotated[Interval, BeforeValidator(_interval, json_schema_input_type=float | Interval)] | None
     ) = Field(default=None, description="{years, above}; bare years only with a delta MFD.")

@@ -7,12 +7,25 @@ from typing import Any
 
 from logictree.read import limits
 from logictree.read import source_schema as schema
-from logictree.read.faults import Faults, Findings, Keys, Memo, choose, gather, mapping, parse, refuse, under
+from logictree.read.faults import (
+    Faults,
+    Findings,
+    Keys,
+    Memo,
+    choose,
+    gather,
+    mapping,
+    parse,
+    refuse,
+    require_key,
+    under,
+)
 from logictree.read.files import InputFiles
 from logictree.read.run_schema import Integration
 from logictree.read.shapes import Layout, Shape, ShapeReader, read_scaling
+from logictree.read.values import spelling
 from logictree.tree.expand import Expander, Leaf
-from logictree.tree.nodes import Fields, Groups
+from logictree.tree.nodes import BROKEN, Fields, Groups
 from logictree_calculators.family import Ruptures
 from logictree_calculators.ruptures import FloatingRuptures
 from logictree_models.arrays import Floats
@@ -57,14 +70,14 @@ class SourceReader:
         self._memo = Memo()
 
     def read(self, leaves: list[Leaf], findings: Findings) -> list[Leaf]:
-        """Each leaf's value becomes a SourceLeaf, or None where the source is inactive or at fault."""
+        """Each leaf's value becomes a SourceLeaf, or None where the source is inactive."""
         read: list[Leaf] = []
         for assignment, value in leaves:
             try:
                 reached = self._groups_reached(value) if value is not None else []
             except Faults as error:
                 findings.add(error.faults, assignment)
-                read.append((assignment, None))
+                read.append((assignment, _at_fault(value)))
                 continue
             grouped = (
                 self._expander.with_groups((assignment, value), reached)
@@ -76,7 +89,7 @@ class SourceReader:
                     read.append((full, None if value is None else self._leaf(value, groups)))
                 except Faults as error:
                     findings.add(error.faults, full)
-                    read.append((full, None))
+                    read.append((full, _at_fault(value)))
             self._expander.check_size(len(read))
         return read
 
@@ -84,26 +97,21 @@ class SourceReader:
         identity = tuple((key, id(item)) for key, item in value.items() if key not in ("mfd", "rate"))
         return self._memo(("layout", identity), (), self._shapes.layout, value)
 
-    def _checked_layout(self, value: Any) -> Layout:
+    def _groups_reached(self, value: Any) -> list[tuple[Groups, str]]:
         mapping(value, "{kind: fault, region: ..., ...}")
         try:
-            return self._layout(value)
+            found = (self._group(*_mfd_of(value, shape), shape) for shape in self._layout(value).shapes)
+            return [group for group in found if group]
         except Faults as error:
-            # The geometry is at fault, but what needs none of it can still be checked.
+            # The geometry may be at fault, but what needs none of it can still be checked.
             steps = [partial(self._rate, value)]
-            mfd = value.get("mfd")
-            if isinstance(mfd, dict) and not any(isinstance(item, dict | Groups) for item in mfd.values()):
-                steps.append(partial(self._memo, ("mfd", id(mfd)), ("mfd",), _read_mfd, mfd, None))
+            if (mfd := value.get("mfd")) is not None:
+                steps.append(partial(self._memo, ("mfd", id(mfd)), ("mfd",), _check_mfd, mfd))
             try:
                 gather(steps)
             except Faults as more:
                 raise Faults(*error.faults, *more.faults) from None
             raise
-
-    def _groups_reached(self, value: Any) -> list[tuple[Groups, str]]:
-        layout = self._checked_layout(value)
-        found = (self._group(*_mfd_of(value, shape), shape) for shape in layout.shapes)
-        return [group for group in found if group]
 
     def _group(self, mfd: Any, keys: Keys, shape: Shape) -> tuple[Groups, str] | None:
         if not (isinstance(mfd, dict) and "groups" in mfd and "mchar" in mfd):
@@ -198,6 +206,12 @@ class SourceReader:
         return Recurrence(ruptures, mfd, magnitudes, rates)
 
 
+def _at_fault(value: Any) -> SourceLeaf | None:
+    """What is left of a leaf with a fault, so that its region is still checked."""
+    region = value.get("region") if isinstance(value, dict) else None
+    return SourceLeaf("", spelling(region), ()) if isinstance(region, str | float) else None
+
+
 def _mfd_of(source: dict[str, Any], shape: Shape) -> tuple[Any, Keys]:
     if shape.entry is not None and "mfd" in source["ruptures"][shape.entry]:
         return source["ruptures"][shape.entry]["mfd"], ("ruptures", shape.entry, "mfd")
@@ -208,32 +222,39 @@ def _read_rate(value: Any) -> schema.Rate:
     return parse(schema.Rate, mapping(value, "{slip_rate: 2}"))
 
 
+def _check_mfd(value: Any) -> None:
+    if isinstance(value, dict) and "groups" in value and "mchar" in value:
+        value = {key: item for key, item in value.items() if key != "groups"} | {"btail": 1.0, "f1": 0.1}
+    _read_mfd(value, None)
+
+
 def _read_mfd(value: Any, ruptures: Ruptures | None) -> MFD:
+    """With no ruptures, a magnitude from a scaling law stays unknown, and the rest is checked."""
     fields = dict(mapping(value, "{kind: truncated_exponential, b: 1.0, mmin: 5.0, mmax: 7.0}"))
-    if "kind" not in fields:
-        raise refuse("`kind` is missing", f"add it: one of {', '.join(MFDS)}")
+    require_key(fields, "kind", f"add it: one of {', '.join(MFDS)}")
     with under("kind"):
         kind = choose(MFDS, fields.pop("kind"), "a kind of MFD")
+
+    def scale(key: str) -> None:
+        given, fields[key] = fields[key], BROKEN
+        fields[key] = _magnitude(key, given, ruptures)
+
     scaled = [key for key in fields if isinstance(fields[key], dict) and key in kind.magnitude_fields()]
-    fields.update(
-        zip(scaled, gather(partial(_magnitude, key, fields[key], ruptures) for key in scaled), strict=True)
-    )
-    return parse(kind, fields, ("kind", "groups") if kind.name == "waacy" else ("kind",))
+    also = ("kind", "groups") if kind.name == "waacy" else ("kind",)
+    return gather([*(partial(scale, key) for key in scaled), partial(parse, kind, fields, also)])[-1]
 
 
 def _magnitude(key: str, value: Any, ruptures: Ruptures | None) -> float:
     with under(key):
         scaled = parse(schema.Scaled, value)
-        if not isinstance(ruptures, FloatingRuptures):
-            raise refuse(
-                "an area has no fault size to scale a magnitude from", "give the magnitude as a number"
-            )
         with under("scaling"):
-            surface = ruptures.surface
-            return (
-                read_scaling(scaled.scaling).magnitude(surface.area, surface.length, ruptures.rake)
-                + scaled.plus
-            )
+            law = read_scaling(scaled.scaling)
+            if ruptures is None:
+                raise Faults
+            if isinstance(ruptures, FloatingRuptures):
+                surface = ruptures.surface
+                return float(law.magnitude(surface.area, surface.length, ruptures.rake)) + scaled.plus
+        raise refuse("an area has no fault size to scale a magnitude from", "give the magnitude as a number")
 
 
 def _activity(layout: Layout, shape: Shape, mfd: MFD, rate: schema.Rate | None) -> float:

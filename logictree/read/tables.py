@@ -5,14 +5,15 @@ import io
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from logictree.read import limits
 from logictree.read.encoding import read_text
 from logictree.read.files import InputFiles, absolute
-from logictree.read.problems import InputError, Position, Problem, suggest
+from logictree.read.problems import InputError, Position, Problem, nearest, suggest
 from logictree.read.table_cells import Lines, Notation, Stored, Unusable, column_name, is_number
 from logictree.read.table_xlsx import read_sheets
 from logictree_models.errors import ModelError
@@ -28,10 +29,10 @@ _FLAGS = {
 class Table:
     """Named columns and their rows. `position` is the header's."""
 
-    def __init__(self, path: Path, lines: Lines, expect: Collection[str], delimiter: str | None) -> None:
+    def __init__(self, place: Position, lines: Lines, expect: Collection[str], delimiter: str | None) -> None:
         start = _header(lines, expect)
         line, headings = lines[start]
-        self.position = Position(path, line)
+        self.position = replace(place, line=line)
         self._index = _columns(headings, self.position)
         self.columns = list(self._index)
         # A '#' starts a comment, unless it starts an id such as '#1' in a full row.
@@ -39,7 +40,7 @@ class Table:
         self.rows = [Row(self, number, cells) for number, cells in body]
         if body and next(filter(None, body[-1][1])).lower().rstrip(":") in _TOTALS:
             message = "the last row is a total, which would be read as data"
-            raise InputError(Problem(Position(path, body[-1][0]), "", message, "remove or rename it"))
+            raise InputError(Problem(replace(place, line=body[-1][0]), "", message, "remove or rename it"))
         self._check_widths(body, delimiter)
         typed = (cell for _, cells in body for cell in cells if not isinstance(cell, Stored))
         self._notation = Notation.of(typed, semicolons=delimiter == ";")
@@ -51,6 +52,24 @@ class Table:
         name, wrong_unit = column_name(name)
         return name if name in self._index and not wrong_unit else None
 
+    def heading(self, column: str) -> Position:
+        return replace(self.position, column=self._index[column] + 1)
+
+    def require(self, columns: Sequence[str], known: Collection[str]) -> None:
+        """Refuses a table that lacks any of the columns. A heading that is not `known` may be misspelt."""
+        spare, problems = [column for column in self.columns if column not in known], []
+        for column in columns:
+            if column in self._index:
+                continue
+            if typed := nearest(column, spare) or next((c for c in spare if c.startswith(column)), None):
+                message, fix = f"unknown heading '{typed}'", f"did you mean '{column}'?"
+                problems.append(Problem(self.heading(typed), "", message, fix))
+            else:
+                fix = f"add it, or rename one of {', '.join(spare[:10])}" if spare else "add it"
+                problems.append(Problem(self.position, "", f"there is no column '{column}'", fix))
+        if problems:
+            raise InputError(*problems)
+
     def _check_widths(self, body: Lines, delimiter: str | None) -> None:
         named = set(self._index.values())
         first, width = min(named), max(named) + 1
@@ -61,12 +80,12 @@ class Table:
                 fix = "give the column a heading, or remove the value"
                 if delimiter == ",":
                     fix += " (a decimal comma splits a number in two: use a point)"
-                position = Position(self.position.file, number, stray[0] + 1)
+                position = replace(self.position, line=number, column=stray[0] + 1)
                 problems.append(
                     Problem(position, "", f"'{cells[stray[0]][:40]}' stands under no heading", fix)
                 )
             elif delimiter and len(cells) < width:
-                position = Position(self.position.file, number, len(cells) + 1)
+                position = replace(self.position, line=number, column=len(cells) + 1)
                 message = f"the row has {len(cells)} of the header's {width} cells"
                 problems.append(Problem(position, "", message, "complete the row, or remove it"))
             if len(problems) == 20:
@@ -84,7 +103,8 @@ class Row:
         self._table, self._line, self._cells = table, line, cells
 
     def position(self, column: str) -> Position:
-        return Position(self._table.position.file, self._line, self._table._index.get(column, 0) + 1)
+        header = self._table.position
+        return Position(header.file, self._line, self._table._index.get(column, 0) + 1, header.sheet)
 
     def text(self, column: str) -> str:
         return str(self._cell(column))
@@ -121,6 +141,24 @@ class Row:
         return InputError(Problem(self.position(column), column, message, fix))
 
 
+def numbers(rows: Iterable[Row], columns: Sequence[str]) -> list[list[float]]:
+    """Each row's numbers in the columns. The InputError has every bad cell, or the first hundred."""
+    found: list[list[float]] = []
+    problems: dict[Problem, None] = {}
+    for row in rows:
+        found.append([])
+        for column in columns:
+            try:
+                found[-1].append(row.number(column))
+            except InputError as error:
+                problems |= dict.fromkeys(error.problems)
+        if len(problems) >= 100:
+            break
+    if problems:
+        raise InputError(*problems)
+    return found
+
+
 def read_table(
     path: Path,
     files: InputFiles,
@@ -147,23 +185,23 @@ def _read(path: Path, files: InputFiles, sheet: str | None, expect: Collection[s
     if data.startswith(b"PK\x03\x04"):
         if ("workbook", path) not in files.parsed:
             files.parsed["workbook", path] = read_sheets(data, path)
-        lines = _choose_sheet(files.parsed["workbook", path], sheet, expect, path, at)
+        sheet, lines = _choose_sheet(files.parsed["workbook", path], sheet, expect, path, at)
     elif sheet is not None:
         raise InputError(Problem(at, "", f"{path.name} is a text file and has no sheets", "remove 'sheet'"))
     else:
         lines, delimiter = _read_csv(read_text(path, files), path, expect)
     if not lines:
         raise InputError(Problem(Position(path), "", "the table is empty", "give it a header and rows"))
-    return Table(path, lines, expect, delimiter)
+    return Table(Position(path, sheet=sheet or ""), lines, expect, delimiter)
 
 
 def _choose_sheet(
     sheets: dict[str, tuple[Lines, bool]], name: str | None, expect: Collection[str], path: Path, at: Position
-) -> Lines:
+) -> tuple[str, Lines]:
     if name is not None:
         for title, (lines, _) in sheets.items():
             if title.strip().casefold() == name.strip().casefold():
-                return lines
+                return title, lines
         raise InputError(Problem(at, "", f"{path.name} has no sheet '{name}'", suggest(name, sheets)))
     filled = {title: lines for title, (lines, visible) in sheets.items() if lines and visible}
     scores = {title: _best_match(lines, expect) for title, lines in filled.items()}
@@ -173,7 +211,7 @@ def _choose_sheet(
     if len(titles) > 1:
         message = f"{path.name} has several sheets with data ({', '.join(titles)})"
         raise InputError(Problem(at, "", message, "name one with 'sheet', or keep only one"))
-    return filled[titles[0]] if titles else []
+    return (titles[0], filled[titles[0]]) if titles else ("", [])
 
 
 def _read_csv(text: str, path: Path, expect: Collection[str]) -> tuple[Lines, str]:
@@ -244,7 +282,7 @@ def _columns(headings: list[str], header: Position) -> dict[str, int]:
     problems = []
     for i, heading in enumerate(headings):
         name, unit = column_name(heading) if len(heading) < 1000 else (heading, None)
-        position = Position(header.file, header.line, i + 1)
+        position = replace(header, column=i + 1)
         if isinstance(heading, Unusable):
             problems.append(Problem(position, "", f"the heading is {heading}", "type its name as text"))
         elif unit:

@@ -25,7 +25,8 @@ def read_fraction(value: Any) -> float:
         numerator, denominator = text.split("/")
         return float(Fraction(float(numerator)) / Fraction(float(denominator)))
     except (ValueError, ZeroDivisionError, OverflowError):
-        raise ModelError(f"expected a number or a fraction, not {text}", "write it as 0.2 or 1/3") from None
+        fix = "write it as 0.2 or 1/3, without quotes"
+        raise ModelError(f"expected a number or a fraction, not {text}", fix) from None
 
 
 def read_weight(value: Any) -> Weight:

@@ -18,6 +18,7 @@ from logictree.read.encoding import read_text
 from logictree.read.files import InputFiles, absolute
 from logictree.read.problems import InputError, Position, Problem, suggest
 from logictree.read.values import Map, Number, Seq, Text, spelling
+from logictree.tree.nodes import BROKEN
 
 _Parser = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -29,11 +30,33 @@ _WORDS = {
 }
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 _PROSE = ("note", "title")
+# With a value lost at one of these keys, checking on would find only its consequences.
+_STRUCTURE = (
+    "",
+    "<<",
+    "include",
+    "nodes",
+    "values",
+    "weights",
+    "weight",
+    "branches",
+    "id",
+    "cases",
+    "depends_on",
+)
 
 
 def load_yaml(path: Path, files: InputFiles, problems: list[Problem]) -> Any:
     """A file's content. Errors that let reading go on are added to `problems`; others raise InputError."""
-    return _Loading(files, problems).file(absolute(path), 0).value
+    loading = _Loading(files, problems)
+    value = loading.file(absolute(path), 0).value
+    if loading.fatal:
+        raise InputError(*loading.fatal)
+    return value
+
+
+class _TooLargeError(InputError):
+    """Ends the reading of every file at once."""
 
 
 @dataclass(slots=True)
@@ -65,8 +88,10 @@ class _Loading:
     def __init__(self, files: InputFiles, problems: list[Problem]) -> None:
         self.files, self.problems = files, problems
         self.size = 0
+        self.fatal: list[Problem] = []
         self._open: list[str] = []
         self._done: dict[Path, _Item] = {}
+        self._failed: dict[Path, InputError] = {}
 
     def file(self, path: Path, depth: int) -> _Item:
         text = read_text(path, self.files, comments=True)
@@ -81,7 +106,8 @@ class _Loading:
             item = _Document(self, path, text).read(depth)
         except yaml.MarkedYAMLError as error:
             raise InputError(yaml_slips.syntax_problem(error, text, path)) from None
-        self._open.pop()
+        finally:
+            self._open.pop()
         self._done[path] = item
         return item
 
@@ -94,7 +120,12 @@ class _Loading:
             raise _error(name.position, f"the includes form a cycle ({circle})", "remove one of them")
         if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls"):
             raise _error(name.position, f"'{name}' is a table, not YAML", "name it without 'include'")
-        return self.file(path, depth)
+        if path not in self._failed:
+            try:
+                return self.file(path, depth)
+            except InputError as error:
+                self._failed[path] = error
+        raise self._failed[path]
 
     def again(self, item: _Item, position: Position, depth: int) -> _Item:
         """One more use of a value. It is shared here, but whoever reads the tree walks it each time."""
@@ -105,9 +136,10 @@ class _Loading:
         self.size += size
         if self.size > limits.MAX_VALUES:
             message = f"with aliases and includes written out, this passes the limit of {limits.MAX_VALUES:,}"
-            raise _error(position, f"{message} values", "repeat less, or move long lists to a table")
+            fix = "repeat less, or move long lists to a table"
+            raise _TooLargeError(Problem(position, "", f"{message} values", fix))
         if depth > limits.MAX_NESTING:
-            raise _error(position, *yaml_slips.TOO_DEEP)
+            raise _TooLargeError(Problem(position, "", *yaml_slips.TOO_DEEP))
 
 
 class _Document:
@@ -161,6 +193,8 @@ class _Document:
             item = self.sequence(position, depth, key, event.flow_style)
         else:
             item = self.mapping(position, depth, event.flow_style)
+            if "include" in item.value:
+                item = self.included(item, depth, key)
         item.size = self.loading.size - before
         if event.anchor:
             self.anchors[event.anchor] = item
@@ -229,7 +263,9 @@ class _Document:
         if any(";" in (item.plain or "") for item in items):
             message = "the list has decimal commas, with semicolons between its numbers"
             raise _error(items[0].position, message, "write it as [0.2, 0.8]")
-        if max(map(len, runs)) > 2 or (len(runs) == 1 and not re.match("0[0-9]", items[1].plain or "")):
+        # As periods or years, [0,2] and [2,475] are as likely to be one number as two.
+        doubtful = key in ("imts", "return_periods") or re.match("0[0-9]", items[1].plain or "")
+        if max(map(len, runs)) > 2 or (len(runs) == 1 and not doubtful):
             return items
         mended = []
         for run in runs:
@@ -245,6 +281,10 @@ class _Document:
             value = self.item(self.next(), depth + 1, _name(key))
             if flow and pairs:
                 last_key, last = pairs[-1]
+                if value.plain == "" and last.plain and _name(last_key) in (*_PROSE, "formula"):
+                    self.report(last.position, _name(last_key), *yaml_slips.COMMA_IN_TEXT)
+                    pairs[-1] = last_key, _Item(BROKEN, last.position, plain=last.plain)
+                    continue
                 if value.plain == "" and _is_split(last, key):  # {weight: 0,2}
                     pairs[-1] = last_key, self.joined(last, key, _name(last_key))
                     continue
@@ -260,6 +300,7 @@ class _Document:
             name = _name(key)
             if key.plain == "<<":
                 parts = value.value if isinstance(value.value, Seq) else [value.value]
+                parts = [part for part in parts if part is not BROKEN]
                 if not all(isinstance(part, Map) for part in parts):
                     raise _error(key.position, "'<<' takes a mapping or a list of them", "write '<<: *name'")
                 merged += parts
@@ -270,8 +311,17 @@ class _Document:
                 values.put(name, value.value, key.position, value.position)
         if merged:
             values = _overlaid(values, merged)
-        item = _Item(values, position, height=1 + max([value.height for _, value in pairs], default=0))
-        return self.pasted(item, depth) if "include" in values else item
+        return _Item(values, position, height=1 + max([value.height for _, value in pairs], default=0))
+
+    def included(self, item: _Item, depth: int, key: str) -> _Item:
+        """An include that fails hides no problem in the rest of the tree."""
+        try:
+            return self.pasted(item, depth)
+        except _TooLargeError:
+            raise
+        except InputError as error:
+            (self.loading.fatal if key in _STRUCTURE else self.loading.problems).extend(error.problems)
+            return _Item(BROKEN, item.position)
 
     def pasted(self, item: _Item, depth: int) -> _Item:
         name, position = item.value.pop("include"), item.value.positions.pop("include")
@@ -281,6 +331,8 @@ class _Document:
             raise _error(position, "'include' takes the name of one file", fix)
         content = self.loading.include(name, depth + 1)
         height = max(item.height, content.height + 1)
+        if content.value is BROKEN:
+            return content
         if content.value is None:
             raise _error(position, f"'{name}' is empty", "fill it in, or remove the include")
         if isinstance(content.value, Map) and item.value:

@@ -10,6 +10,7 @@ from logictree.read.problems import Position, Problem
 
 CURLY_QUOTES = "\u2018\u2019\u201c\u201d\u201e"
 DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
+THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 # What "tables\new.csv" and its like turn into.
 ESCAPED = re.compile("[\x00-\x1f\x85\xa0\u2028\u2029\ud800-\udfff]")
 
@@ -20,6 +21,7 @@ BACKSLASH: Slip = (
     "use / in paths, or single quotes",
 )
 NO_SPACE: Slip = ("there is no space after the colon", "write 'key: value'")
+COMMA_IN_TEXT: Slip = ("between { and }, a comma ends the text", "put the whole text in quotes")
 TOO_DEEP: Slip = (
     f"lists, mappings and includes are nested beyond the limit of {MAX_NESTING}",
     "check the brackets, or flatten the tree with named nodes",
@@ -52,6 +54,9 @@ _FIXES = (
 
 def decimal_comma(typed: str) -> Slip:
     fix = f"write {typed.replace(',', '.')}, or put a space after the comma if these are two numbers"
+    if THOUSANDS.fullmatch(typed):
+        fix = fix.replace("write", f"write {typed.replace(',', '')} or")
+        return f"'{typed}' looks like a number with a thousands mark or a decimal comma", fix
     return f"'{typed}' looks like a number with a decimal comma", fix
 
 

@@ -83,7 +83,8 @@ def catalogue(found: Findings) -> dict[str, Kind]:
             cache(maps.overview),
             "Every branch of each source's geometry is drawn. Black triangles are sites.",
         ),
-        "map-near": Kind(("site",), cache(maps.near), "The same, within about 50 km of the site."),
+        "map-faults": Kind((), cache(maps.faults), "Sources around the faults and the sites."),
+        "map-near": Kind(("site",), cache(maps.near), "Sources within about 50 km of the site."),
         "map-motion": Kind(("imt", "rate"), maps.motion, "Grey lines are sources."),
     }
 

@@ -26,7 +26,7 @@ def deaggregation_figure(found: Findings, site: int, case: int) -> Figure | None
         np.append(a[f"{name}_low"][kept], a[f"{name}_high"][kept][-1])
         for name, kept in (("m", rows), ("r", columns))
     )
-    colours = ramp(shares.shape[2])
+    colours = ramp(shares.shape[2])[::-1]  # the high epsilons, which rule most designs, are the darkest
     height = min(max(330 / len(shares), 24 if len(shares) <= 24 else 0), 40)
     width, bottom = (RIGHT - LEFT) / shares.shape[1], TOP + height * len(shares)
     canvas = Canvas(WIDE)

@@ -148,6 +148,13 @@ class Findings:
         return {tree.nodes[n].name for table in tree.space.tables[len(tree.sources) :] for n in table.nodes}
 
     @cached_property
+    def greatest_magnitudes(self) -> list[list[float]]:
+        """The range of each source's Mmax, over its leaves and rupture sources."""
+        facts = self.study.facts if self.study else []
+        ends = ([recurrence.mfd.magnitude_range[1] for recurrence in each.recurrences] for each in facts)
+        return [[min(own), max(own)] if own else [] for own in ends]
+
+    @cached_property
     def summaries(self) -> list[dict]:
         """What `validate` says of each source; empty without the study."""
         return [facts.summary() for facts in self.study.facts] if self.study else []

@@ -34,6 +34,7 @@ KM_PER_DEGREE = 111.195
 LEFT, RIGHT, TOP, BOTTOM = 72, 660, 50, 540
 NEAR = 50.0  # km to the edge of a site's own map
 NAMED_SITES = 12
+LEAST_ZOOM = 1.8  # that earns the faults a map of their own
 KINDS = {VERMILION: "Fault: top edge", BLUE: "Interface: top edge", GREEN: "Zone"}
 PROJECTION = "#e4e1e0"
 
@@ -52,6 +53,32 @@ class Footprint:
     dips: list[tuple[Any, float]]  # a top edge, and the azimuth of its dip
 
 
+class _Room:
+    """What the labels of one map should keep clear of."""
+
+    def __init__(self) -> None:
+        self.taken: list[Box] = []
+        self._traces = np.empty((0, 3))  # points along the top edges, each with its source's number
+
+    def add_trace(self, line: Floats, source: int) -> None:
+        points = _along(line, np.linspace(0, 1, int(_length(line) / 6) + 2).tolist())
+        self._traces = np.vstack([self._traces, [(*point, source) for point in points]])
+
+    def take(
+        self, spots: list[tuple[float, float]], across: float, up: float, source: int = 0
+    ) -> tuple[float, float]:
+        """The first spot that covers least. A source's label may cover its own trace."""
+        x, y = np.array(spots).T[:, :, None]
+        left, top, right, bottom = np.array(self.taken).reshape(-1, 4).T
+        covered = (x - across < right) & (x + across > left) & (y - up < bottom) & (y + up > top)
+        xs, ys, _ = self._traces[self._traces[:, 2] != source].T
+        crossed = ((abs(xs - x) < across) & (abs(ys - y) < up)).any(axis=1)
+        outside = (x - across < LEFT) | (x + across > RIGHT) | (y - up < TOP) | (y + up > BOTTOM)
+        at, down = spots[int((crossed + 2 * covered.sum(axis=1) + 100 * outside[:, 0]).argmin())]
+        self.taken.append((at - across, down - up, at + across, down + up))
+        return at, down
+
+
 class Maps:
     """Longitudes run on through the date line, within half a turn of the first site's."""
 
@@ -62,11 +89,18 @@ class Maps:
         self._sites = np.column_stack([lon, found.arrays["lat"]])
         facts = found.study.facts if found.study else []
         self._prints = [self._footprint(n, each) for n, each in enumerate(facts, 1) if each.recurrences]
-        shapes = [shape for each in self._prints for shape in (each.surfaces, each.lines)]
-        self._extent: Box = tuple(shapely.total_bounds([*shapes, shapely.multipoints(self._sites)]))
+        faults = [each for each in self._prints if each.colour == VERMILION]
+        self._extent, self._fault_extent = self._bounds(self._prints), self._bounds(faults)
+        self._faults_apart = len(faults) > 1 and _pixel(self._extent) > LEAST_ZOOM * _pixel(self._fault_extent)
 
     def overview(self) -> Figure | None:
-        return self._source_map(self._extent, "The whole study", None) if self._prints else None
+        if self._faults_apart:
+            return self._source_map(self._extent, "The whole study; the faults have their own map", plain=True)
+        return self._source_map(self._extent, "The whole study") if self._prints else None
+
+    def faults(self) -> Figure | None:
+        """Only where interfaces or zones reach so far that the whole study's map crowds the faults."""
+        return self._source_map(self._fault_extent, "The faults") if self._faults_apart else None
 
     def near(self, site: int) -> Figure | None:
         """Only where the whole study's map is too coarse to show the site's surroundings."""
@@ -109,6 +143,10 @@ class Maps:
         subtitle = f"{found.imts[imt]} at {rate_label(found.rates[rate])}"
         return canvas.finish("Mean ground motion by site", subtitle, BOTTOM + BELOW_AXIS, found.illustrative)
 
+    def _bounds(self, prints: list[Footprint]) -> Box:
+        shapes = [shape for each in prints for shape in (each.surfaces, each.lines)]
+        return tuple(shapely.total_bounds([*shapes, shapely.multipoints(self._sites)]))
+
     def _footprint(self, number: int, facts: SourceFacts) -> Footprint:
         def line(points: Floats) -> Any:
             turns = np.round((points[0, 0] - self._centre) / 360)
@@ -133,7 +171,8 @@ class Maps:
             [(tops[top], azimuth) for top, azimuth in sorted(dips)],
         )
 
-    def _source_map(self, box: Box, subtitle: str, site: int | None) -> Figure:
+    def _source_map(self, box: Box, subtitle: str, site: int | None = None, plain: bool = False) -> Figure:
+        """`plain` leaves the faults without numbers and arrows."""
         canvas, x, y = _sheet(box)
         view = shapely.box(x.low, y.low, x.high, y.high)
         prints = [
@@ -142,20 +181,25 @@ class Maps:
         for each in prints:
             for outline in _parts(each.surfaces, x, y):
                 canvas.polygon(outline.ravel().tolist(), each.colour, 0.12)
-        taken = [_scale_bar(canvas, y)]
+        _scale_bar(canvas, y)
+        marked = [each for each in prints if not (plain and each.colour == VERMILION)]
+        room = _Room()
         for each in sorted(prints, key=lambda each: each.colour != GREEN):
             for line in _parts(each.lines, x, y) or _specks(each.lines, x, y):
                 zone = each.colour == GREEN
                 canvas.line(line.ravel().tolist(), each.colour, 1.3 if zone else 2, "6 3" if zone else "")
+                if not zone:
+                    room.add_trace(line, each.number)
+        for each in marked:
             for top, azimuth in each.dips:
                 if lines := _parts(top, x, y):
-                    taken.append(_arrow(canvas, max(lines, key=_length), azimuth, each.colour))
-        self._draw_sites(canvas, x, y, taken, site)
-        for each in prints:
+                    room.taken += _arrow(canvas, max(lines, key=_length), azimuth, each.colour)
+        self._draw_sites(canvas, x, y, room, site)
+        for each in marked:
             lines = _parts(each.lines, x, y) or _specks(each.lines, x, y) or _parts(each.surfaces, x, y)
             if lines:
-                _badge(canvas, max(lines, key=_length), each, taken)
-        bottom = max(_source_key(canvas, prints), BOTTOM + BELOW_AXIS)
+                _badge(canvas, max(lines, key=_length), each, room)
+        bottom = max(_source_key(canvas, marked), BOTTOM + BELOW_AXIS)
         keys = [
             Key(label, colour, 1.3, "6 3") if colour == GREEN else Key(label, colour, 2)
             for colour, label in KINDS.items()
@@ -166,7 +210,7 @@ class Maps:
         bottom = canvas.legend(LEFT, bottom, keys)
         return canvas.finish("Sources and sites", subtitle, bottom, self._found.illustrative)
 
-    def _draw_sites(self, canvas: Canvas, x: Axis, y: Axis, taken: list[Box], chosen: int | None) -> None:
+    def _draw_sites(self, canvas: Canvas, x: Axis, y: Axis, room: _Room, chosen: int | None) -> None:
         places = {
             site: (x.at(lon), y.at(lat))
             for site, (lon, lat) in enumerate(self._sites.tolist())
@@ -177,7 +221,7 @@ class Maps:
         for at, down in places.values():
             corners = (at, down - size * 1.2, at - size, down + size * 0.7, at + size, down + size * 0.7)
             canvas.polygon(corners, INK, edge="#ffffff" if few else "")
-            taken += [(at - size, down - size, at + size, down + size)] * few
+            room.taken += [(at - size, down - size, at + size, down + size)] * few
         for site in sorted(places, key=lambda site: site != chosen) if few else ():
             name = shorten(self._found.sites[site], 140, 12)
             (at, down), half = places[site], text_width(name, 12) / 2 + 1
@@ -186,10 +230,10 @@ class Maps:
                 for gap in (9, 24, 40)
                 for side, rise in ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, 1), (1, 1), (-1, -1))
             ]
-            middle, level = _free_spot(spots, half, 7, taken)
+            middle, level = room.take(spots, half, 7)
             if spots.index((middle, level)) >= 4:
                 canvas.line((at, down, min(max(at, middle - half), middle + half), level), INK, 0.6)
-            canvas.polygon(_corners(taken[-1]), "#ffffff", 0.8)
+            canvas.polygon(_corners(room.taken[-1]), "#ffffff", 0.8)
             canvas.text(middle, level + 4, name, "middle", 11, bold=True)
 
 
@@ -197,12 +241,18 @@ def _squeeze(lat: float) -> float:
     return max(math.cos(math.radians(lat)), 0.05)
 
 
+def _pixel(box: Box) -> float:
+    """In degrees of latitude, with a margin around the box."""
+    west, south, east, north = box
+    across = (east - west) * _squeeze((south + north) / 2)
+    return 1.12 * max(across / (RIGHT - LEFT), max(north - south, 0.1) / (BOTTOM - TOP))
+
+
 def _sheet(box: Box) -> tuple[Canvas, Axis, Axis]:
     """A plate carrée that is true to scale at its middle, grown to fill the frame."""
     west, south, east, north = box
     lon, lat = (west + east) / 2, (south + north) / 2
-    squeeze = _squeeze(lat)
-    pixel = 1.12 * max((east - west) * squeeze / (RIGHT - LEFT), max(north - south, 0.1) / (BOTTOM - TOP))
+    squeeze, pixel = _squeeze(lat), _pixel(box)
     across, up = pixel * (RIGHT - LEFT) / squeeze / 2, pixel * (BOTTOM - TOP) / 2
     meridians = tuple(
         (value, _degrees((value + 180) % 360 - 180, "WE"))
@@ -247,19 +297,22 @@ def _along(line: Floats, parts: list[float]) -> list[tuple[float, float]]:
     return list(zip(xs, ys, strict=True))
 
 
-def _arrow(canvas: Canvas, line: Floats, azimuth: float, colour: str) -> Box:
+def _arrow(canvas: Canvas, line: Floats, azimuth: float, colour: str) -> list[Box]:
+    """Returns the room that it takes: none where it would leave the frame."""
     [(x, y)] = _along(line, [0.5])
     size = min(max(_length(line) / 2, 8), 17)
     dx, dy = size * math.sin(math.radians(azimuth)), -size * math.cos(math.radians(azimuth))
+    if not (LEFT < x + dx < RIGHT and TOP < y + dy < BOTTOM):
+        return []
     neck_x, neck_y = x + 0.55 * dx, y + 0.55 * dy
     canvas.line((x, y, neck_x, neck_y), colour, 1.4)
     canvas.polygon(
         (x + dx, y + dy, neck_x - dy / 4, neck_y + dx / 4, neck_x + dy / 4, neck_y - dx / 4), colour
     )
-    return min(x, x + dx) - 2, min(y, y + dy) - 2, max(x, x + dx) + 2, max(y, y + dy) + 2
+    return [(min(x, x + dx) - 2, min(y, y + dy) - 2, max(x, x + dx) + 2, max(y, y + dy) + 2)]
 
 
-def _badge(canvas: Canvas, line: Floats, source: Footprint, taken: list[Box]) -> None:
+def _badge(canvas: Canvas, line: Floats, source: Footprint, room: _Room) -> None:
     """The source's number: on its line if that is long and has room, else tied to it by a leader."""
     on_line = _along(line, [0.25, 0.75, 0.15, 0.85, 0.35, 0.65, 0.05, 0.95])
     x, y = on_line[0]
@@ -268,7 +321,7 @@ def _badge(canvas: Canvas, line: Floats, source: Footprint, taken: list[Box]) ->
         for gap in (18, 34, 52, 72, 96)
         for turn in range(12)
     ]
-    spot = _free_spot([*(on_line if _length(line) > 70 else ()), *around], 9, 9, taken)
+    spot = room.take([*(on_line if _length(line) > 70 else ()), *around], 9, 9, source.number)
     if spot not in on_line:
         canvas.line((x, y, *spot), MUTED, 0.6)
     _number(canvas, *spot, source)
@@ -277,19 +330,6 @@ def _badge(canvas: Canvas, line: Floats, source: Footprint, taken: list[Box]) ->
 def _number(canvas: Canvas, x: float, y: float, source: Footprint) -> None:
     canvas.circle(x, y, 8, "#ffffff", source.colour, as_markup(source.name))
     canvas.text(x, y + 3.5, str(source.number), "middle", 10 if source.number < 100 else 8)
-
-
-def _free_spot(
-    spots: list[tuple[float, float]], across: float, up: float, taken: list[Box]
-) -> tuple[float, float]:
-    """The first spot in the frame that covers nothing, else the one that covers least. It becomes taken."""
-    x, y = np.array(spots).T[:, :, None]
-    left, top, right, bottom = np.array(taken).T
-    covered = ((x - across < right) & (x + across > left) & (y - up < bottom) & (y + up > top)).sum(axis=1)
-    outside = (x - across < LEFT) | (x + across > RIGHT) | (y - up < TOP) | (y + up > BOTTOM)
-    at, down = spots[int((covered + 100 * outside[:, 0]).argmin())]
-    taken.append((at - across, down - up, at + across, down + up))
-    return at, down
 
 
 def _corners(box: Box) -> tuple[float, ...]:
@@ -313,10 +353,10 @@ def _source_key(canvas: Canvas, prints: list[Footprint]) -> float:
     return y + 12
 
 
-def _scale_bar(canvas: Canvas, y: Axis) -> Box:
+def _scale_bar(canvas: Canvas, y: Axis) -> None:
+    """Above the frame, where it covers nothing."""
     km_per_pixel = (y.high - y.low) * KM_PER_DEGREE / (BOTTOM - TOP)
     km = multiples(12 * km_per_pixel, 120 * km_per_pixel, (1, 2, 5))[-1]
-    start, end, level = LEFT + 12, LEFT + 12 + km / km_per_pixel, BOTTOM - 12
+    start, end, level = RIGHT - km / km_per_pixel, RIGHT, TOP - 8
     canvas.line((start, level - 4, start, level, end, level, end, level - 4), INK, 1.4)
     canvas.text((start + end) / 2, level - 6, f"{km:g} km", "middle", 11)
-    return start, level - 18, end, level + 2

@@ -82,7 +82,8 @@ def page(found: Findings, kinds: dict[str, Kind], sites: list[int], first: dict[
         shown=shown,
         case_at={case: f"{imt}/{rate}" for (imt, rate), case in found.case_at.items()},
         slot=slot,
-        figure=lambda name, *at: Markup(_figure(name, kinds[name], *at)),
+        figure=lambda name, at: Markup(_figure(name, kinds[name]._replace(caption=""), at)),
+        captions={name: kind.caption for name, kind in kinds.items()},
         stores={"all": store(None)} | {site: store(site) for site in sites},
         units_open=len(names["unit"]) <= UNITS_AT_ONCE,
         most_deaggregated=REPORT_SITES,
@@ -124,7 +125,8 @@ def _views(found: Findings, kinds: dict[str, Kind], sites: list[int]) -> dict[st
 def _figure(name: str, kind: Kind, *at: int) -> str:
     if (figure := kind.draw(*at)) is None:
         return ""
-    return f'<figure class="{name}">{figure.svg}<figcaption>{as_markup(kind.caption)}</figcaption></figure>'
+    caption = kind.caption and f"<figcaption>{as_markup(kind.caption)}</figcaption>"
+    return f'<figure class="{name}">{figure.svg}{caption}</figure>'
 
 
 def _sampling_error(found: Findings) -> tuple[float, float] | None:

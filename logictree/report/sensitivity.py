@@ -18,6 +18,7 @@ from logictree.report.svg import (
     Key,
     as_markup,
     shorten,
+    text_width,
 )
 from logictree.report.words import counted, figures, percent, rate_label
 
@@ -91,6 +92,12 @@ def _stripes(bottom: int) -> str:
 
 def _name(canvas: Canvas, y: float, name: str, reach: float) -> None:
     nested = reach < 1 - 1e-9
+    if not nested and text_width(name, 11) > LEFT - 18:
+        dots = [index + 1 for index, letter in enumerate(name[:-1]) if letter == "."] or [len(name) // 2]
+        cut = min(dots, key=lambda index: abs(index - len(name) / 2))
+        for part, drop in ((name[:cut], -2), (name[cut:], 9.5)):
+            canvas.text(LEFT - 8, y + drop, shorten(part, LEFT - 18, 11), "end", 11)
+        return
     canvas.text(LEFT - 8, y + (-1 if nested else 4), shorten(name, LEFT - 18, 11), "end", 11)
     if nested:
         canvas.text(LEFT - 8, y + 9.5, f"reached with weight {reach:.3g}", "end", 9, MUTED)

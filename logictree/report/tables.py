@@ -1,7 +1,7 @@
 """The page's tables and summary cards, as HTML. Users' text passes through `as_markup`."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,7 +24,9 @@ from logictree.report.words import (
 )
 from logictree_models.arrays import Floats
 
-MOST_SOURCES = 25  # rows of the table of shares
+FEW_SOURCES, MOST_SOURCES = 10, 25  # rows of the table of shares
+LEAST_SHARE = 5e-4  # beyond the few, sources with less at every IMT share one row
+LONG_TABLE = 50  # rows; with more, a table scrolls on screen
 
 
 class Notes(dict[str, str]):
@@ -42,11 +44,15 @@ class Notes(dict[str, str]):
         )
 
 
-def table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]], names: int = 1) -> str:
+def table(caption: str, header: Sequence[str], rows: Sequence[Sequence[str]], names: int = 1) -> str:
     """Of markup. The first `names` columns name the row, and the rest are numbers."""
     head = "".join(f"<th{' class=n' if index >= names else ''}>{cell}" for index, cell in enumerate(header))
     body = "".join(f"<tr><th>{'<th>'.join(row[:names])}<td>{'<td>'.join(row[names:])}" for row in rows)
-    return f'<p class="caption">{caption}</p><div class="table"><table><thead><tr>{head}<tbody>{body}</table></div>'
+    kind = "table"
+    if len(rows) > LONG_TABLE:
+        kind, caption = "table long", f'{caption} <span class="note screen">Scroll for all {len(rows)} rows.</span>'
+    shown = f"<table><thead><tr>{head}<tbody>{body}</table>"
+    return f'<p class="caption">{caption}</p><div class="{kind}">{shown}</div>'
 
 
 def remark(text: str) -> str:
@@ -146,8 +152,10 @@ def source_shares(found: Findings, site: int, rate: int) -> str:
     a, notes, wanted = found.arrays, Notes(), found.rates[rate]
     imts = [imt for imt in found.by_period if imt in (*found.headline_imts, *found.main_imts)]
     shares = found.source_shares[site, imts, rate].T
-    order = np.argsort(-np.nan_to_num(shares).max(axis=1), kind="stable").tolist()
-    shown = order if len(order) <= MOST_SOURCES + 1 else order[:MOST_SOURCES]
+    largest = np.nan_to_num(shares).max(axis=1)
+    order = np.argsort(-largest, kind="stable").tolist()
+    kept = min(max(int((largest >= LEAST_SHARE).sum()), FEW_SOURCES), MOST_SOURCES)
+    shown = order if len(order) <= kept + 1 else order[:kept]
 
     def cells(values: Floats) -> list[str]:
         return [
@@ -160,9 +168,8 @@ def source_shares(found: Findings, site: int, rate: int) -> str:
     def facts(source: int) -> tuple[str, str]:
         if not (found.study and found.study.facts[source].recurrences):
             return "", ""
-        return f"{found.study.facts[source].distances[site]:.1f}", span(
-            found.summaries[source]["magnitude"], ".1f"
-        )
+        distance = found.study.facts[source].distances[site]
+        return f"{distance:.1f}", span(found.greatest_magnitudes[source], ".1f")
 
     levels = [notes.level(a["uhs_mean"][site, imt, rate], a["mean_rate"][site, imt], wanted) for imt in imts]
     rows = [(as_markup(found.sources[source]), *facts(source), *cells(shares[source])) for source in shown]
@@ -172,7 +179,7 @@ def source_shares(found: Findings, site: int, rate: int) -> str:
         )
     rows.append(("<i>Mean ground motion (g)</i>", "", "", *(f"<b>{level}</b>" for level in levels)))
     caption = f"Shares of the mean hazard: {as_markup(found.sites[site])}, {rate_label(wanted)}"
-    header = ("Source", "Least Rrup (km)", "Magnitudes", *(found.imts[imt] for imt in imts))
+    header = ("Source", "Least Rrup (km)", "Mmax", *(found.imts[imt] for imt in imts))
     return table(caption, header, rows) + str(notes)
 
 

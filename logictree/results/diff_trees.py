@@ -91,7 +91,7 @@ def _weight(branch: Branch) -> str:
 
 
 class _Comparison:
-    """Of the values in one source or region. `files` gathers the names of the files that both versions read."""
+    """Of the values in one source or region. `files` gathers the files that both versions name."""
 
     def __init__(self) -> None:
         self.files: list[tuple[Text, Text]] = []

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from logictree.schedule.versions import installation
+from logictree.schedule.versions import differences, installation
 from logictree_models.errors import ModelError
 
 
@@ -40,7 +40,7 @@ def run_held(key: str) -> None:
 
 def run_pickled(expected: dict[str, str], function: bytes, *arguments: bytes) -> Any:
     # A worker that has just joined can be given a task before we have asked what it has installed.
-    if installation() != expected:
+    if differences(expected):
         return WrongCode(installation())
     return _attempt(lambda: pickle.loads(function)(*map(pickle.loads, arguments)))
 

@@ -143,7 +143,7 @@ def test_a_workbook(tmp_path):
     table = read_table(path, files, expect=["id", "lon"])
     assert sites(table) == sites(read_table(path, files, "sites")) == SITES
     assert table.rows[0].text("vs30") == "760"
-    assert table.rows[1].position("lon") == Position(path, 5, 3)
+    assert table.rows[1].position("lon") == Position(path, 5, 3, "Sites")
     assert read_table(path, files, expect=["id", "lon"]) is table
     with pytest.raises(InputError, match=r"several sheets with data \(Notes, Sites\)"):
         read_table(path, files)

@@ -35,6 +35,14 @@ def element(table, index, seconds=0.0):
     return {"value": table["rows"][0][index : index + 1], "pid": np.array(os.getpid())}
 
 
+def behind_gate(folder, function, *arguments):
+    """Writes `reached` in the folder, and waits for `open`."""
+    Path(folder, "reached").touch()
+    while not Path(folder, "open").exists():
+        time.sleep(0.02)
+    return function(*arguments)
+
+
 def identity(value):
     return {"id": np.array(id(value))}
 

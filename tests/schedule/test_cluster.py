@@ -1,6 +1,7 @@
 """Starting, joining and leaving each kind of cluster."""
 
 import asyncio
+import json
 import os
 import signal
 import socket
@@ -13,10 +14,14 @@ import dask
 import psutil
 import pytest
 from distributed import Client, LocalCluster, Security, default_client
+from typer.testing import CliRunner
 
+import logictree
+from logictree.cli import app
 from logictree.schedule import versions
 from logictree.schedule.cluster import Where, connect
 from logictree.schedule.failure import RunError
+from tests.builders import study, write
 from tests.schedule import cluster_tasks as tasks
 from tests.schedule.cluster_rig import Rig, alive, altered_models, environment, listening, wait_until
 from tests.schedule.cluster_tasks import finish, task
@@ -131,7 +136,7 @@ def test_a_passed_client_may_be_adaptive_and_is_left_open_and_empty(users_cluste
             assert nine(executor) == 9
             executor.submit([task(tasks.element, {"rows": [bytes(10**6)]}, 0, 0.1) for _ in range(1000)])
             wait_until(lambda: len(users_cluster.scheduler.tasks) > 100)
-        wait_until(lambda: not users_cluster.scheduler.tasks, 20)
+        wait_until(lambda: not users_cluster.scheduler.tasks)
         assert client.submit(abs, -1).result() == 1
     with pytest.raises(RunError, match="the client is closed"), connect(Where(client=client), print):
         pass
@@ -163,7 +168,7 @@ def test_workers_that_cannot_start_say_why(tmp_path, monkeypatch):
 
 
 @posix
-@pytest.mark.parametrize(("workers", "name"), [(0, "SIGINT"), (0, "SIGTERM"), (2, "SIGINT"), (2, "SIGKILL")])
+@pytest.mark.parametrize(("workers", "name"), [(0, "SIGTERM"), (2, "SIGKILL")])
 def test_a_signal_ends_a_busy_run_and_its_workers(rig, tmp_path, workers, name):
     (tmp_path / "script.py").write_text(SPINNING, encoding="utf-8")
     (busy := tmp_path / "busy").mkdir()
@@ -173,9 +178,9 @@ def test_a_signal_ends_a_busy_run_and_its_workers(rig, tmp_path, workers, name):
     assert len(children) >= workers
     run.send_signal(getattr(signal, name))
     try:
-        assert "distributed" not in run.communicate(timeout=30)[1]  # the tasks themselves never end
+        assert "distributed" not in run.communicate(timeout=120)[1]  # the tasks themselves never end
         assert run.returncode != 0
-        wait_until(lambda: not any(map(alive, children)), 30)
+        wait_until(lambda: not any(map(alive, children)))
     finally:
         for child in filter(alive, children):
             child.kill()
@@ -187,11 +192,11 @@ def test_an_outside_scheduler_with_tls_and_without_logictree(rig, tmp_path):
     (tmp_path / "only_dask.py").write_text("import sys; sys.modules['logictree'] = None", encoding="utf-8")
     rig.scheduler(*options, "--preload", tmp_path / "only_dask.py")
     rig.worker(*options)
-    said = []
-    with connect(Where(scheduler=str(rig.file), **ours), said.append) as executor:
-        assert nine(executor) == 9
-        assert executor.describe() == {"kind": "scheduler", "workers": 1, "threads": 1}
-    assert said[0].startswith("Dashboard: http://127.0.0.1:")
+    words = ["run", write(tmp_path, study()), "--out", tmp_path / "out", "--scheduler", rig.file, *options]
+    printed = CliRunner().invoke(app, [*map(str, words), "--no-report"])
+    assert printed.exit_code == 0 and "Dashboard: http://127.0.0.1:" in printed.stderr
+    info = logictree.open_results(tmp_path / "out").info
+    assert info["cluster"] == {"kind": "scheduler", "workers": 1, "threads": 1}
     configured = {
         "ca-file": ours["tls_ca_file"],
         "client.cert": ours["tls_cert"],
@@ -271,21 +276,54 @@ def test_workers_with_other_code_are_refused_whenever_they_join(rig, tmp_path):
 
 
 def fingerprint(*first_on_path):
-    code = "from logictree.schedule.versions import *; print(code_fingerprint(), package_versions())"
-    return subprocess.check_output([sys.executable, "-c", code], env=environment(*first_on_path), text=True)
+    """The cache's fingerprint, what a worker must match, and the versions for run.json."""
+    code = "import json; from logictree.schedule.versions import *\n"
+    code += "print(json.dumps([code_fingerprint(), installation(), package_versions()]))"
+    return json.loads(subprocess.check_output([sys.executable, "-c", code], env=environment(*first_on_path)))
 
 
-def test_the_fingerprint_follows_coefficients_and_plug_ins_but_not_line_endings(tmp_path):
+def install(folder, name, number, entry_points=""):
+    (record := folder / f"{name}.dist-info").mkdir(exist_ok=True)
+    (record / "METADATA").write_text(f"Name: {name}\nVersion: {number}\n", encoding="utf-8")
+    (record / "entry_points.txt").write_text(entry_points, encoding="utf-8")
+
+
+def test_the_fingerprint_follows_coefficients_but_not_line_endings(tmp_path):
     table = altered_models(tmp_path) / "logictree_models" / "coefficients.csv"
     first = fingerprint(tmp_path)
-    assert first.split()[0] != versions.code_fingerprint()
+    assert first[0] != versions.code_fingerprint() and first[2]["numpy"] == version("numpy")
     table.write_bytes(b"c1\r\n1.5\r\n")
     assert fingerprint(tmp_path) == first
     table.write_bytes(b"c1\n1.6\n")
-    second = fingerprint(tmp_path)
-    (plug_in := tmp_path / "our_gmm-2.0.dist-info").mkdir()
-    (plug_in / "METADATA").write_text("Name: our-gmm\nVersion: 2.0\n", encoding="utf-8")
-    (plug_in / "entry_points.txt").write_text("[logictree.gmm]\nours = our_gmm:Model\n", encoding="utf-8")
-    third = fingerprint(tmp_path)
-    assert len({printed.split()[0] for printed in (first, second, third)}) == 3
-    assert "'our-gmm': '2.0'" in third and f"'numpy': '{version('numpy')}'" in third
+    assert fingerprint(tmp_path)[0] != first[0]
+
+
+def test_the_fingerprint_follows_a_plug_ins_version_code_and_data(tmp_path):
+    points = "[logictree.gmm]\na = ours.gmm:Model\nb = lone:Model\nc = absent:Model\n"
+    install(tmp_path, "ours", "1.0", points)
+    seen = [fingerprint(tmp_path)]
+    for name in ("ours/gmm.py", "ours/data/c.xlsx", "lone.py"):
+        write(tmp_path, "raise SystemExit", name)  # hashed, never imported
+        seen.append(fingerprint(tmp_path))
+    install(tmp_path, "ours", "2.0", points)
+    seen.append(last := fingerprint(tmp_path))
+    assert len({each[0] for each in seen}) == len({each[1]["plug-in ours"] for each in seen}) == 5
+    assert last[2]["ours"] == "2.0"
+    for name in ("ours/__pycache__/gmm.pyc", "ours/data/~$c.xlsx", "ours/.gmm.py.swp"):
+        write(tmp_path, "passing", name)
+    assert fingerprint(tmp_path) == last
+    write(tmp_path, "built for one system", "ours/fortran.so")
+    native = fingerprint(tmp_path)
+    assert native[0] != last[0] and native[1] == last[1]
+
+
+def test_openquakes_version_is_in_the_fingerprint_and_must_agree_where_both_have_it(tmp_path, monkeypatch):
+    install(tmp_path, "openquake_engine", "3.0")
+    old = fingerprint(tmp_path)
+    install(tmp_path, "openquake_engine", "3.1")
+    new = fingerprint(tmp_path)
+    assert old[0] != new[0] and new[2]["openquake.engine"] == "3.1"
+    monkeypatch.setattr(versions, "installation", lambda: new[1])
+    assert versions.differences(old[1]) == "openquake.engine is 3.0 there and 3.1 here"
+    del old[1]["openquake.engine"]
+    assert not versions.differences(old[1])

@@ -118,17 +118,19 @@ def test_a_large_shared_argument_is_sent_once_and_outside_the_graph(processes):
     wait_until(lambda: on_scheduler(processes, lambda dask_scheduler: not dask_scheduler.tasks))
 
 
-def test_a_large_argument_that_dies_with_its_workers_is_sent_again(processes):
+def test_a_large_argument_that_dies_with_its_workers_is_sent_again(processes, tmp_path):
     table = Counted(rows=[np.arange(1e5)])
-    batch = [task(tasks.element, table, n, 0.05) for n in range(16)]
+    batch = [task(tasks.behind_gate, tmp_path, tasks.element, table, n) for n in range(16)]
     workers = [psutil.Process(pid) for pid in worker_pids(processes)]
     processes.submit(batch)
-    done = processes.next_done()
+    wait_until((tmp_path / "reached").exists)
     for worker in workers:
         worker.kill()
+    (tmp_path / "open").touch()
+    done = []
     while processes.pending:
         done += processes.next_done()
-    assert sorted((t.arguments[1], arrays["value"][0]) for t, arrays in done) == [(n, n) for n in range(16)]
+    assert sorted((t.arguments[-1], arrays["value"][0]) for t, arrays in done) == [(n, n) for n in range(16)]
     assert table.copies > 2
 
 

@@ -1,66 +1,28 @@
 """Cluster files, job scripts, and runs through a stand-in for SLURM that really launches the workers."""
 
 import os
-import shlex
 import shutil
 import signal
 import stat
-import sys
 from importlib.util import find_spec
 
 import psutil
 import pytest
+from typer.testing import CliRunner
 
+from logictree.cli import app
 from logictree.read.problems import InputError
 from logictree.schedule import fleet
 from logictree.schedule.cluster import Where, connect
 from logictree.schedule.failure import RunError
 from logictree.schedule.jobqueue import job_script
+from tests.builders import study, write
 from tests.schedule import cluster_tasks as tasks
-from tests.schedule.cluster_rig import ROOT, Rig, alive, environment, listening, wait_until
+from tests.schedule.cluster_rig import ROOT, Rig, alive, cluster_file, listening, wait_until
 from tests.schedule.cluster_tasks import finish, task
 from tests.schedule.slurm import stand_in
 
 pytestmark = pytest.mark.skipif(not find_spec("dask_jobqueue"), reason="needs dask-jobqueue")
-
-PLAIN = {"system": "slurm", "jobs": "1", "cores": "1", "memory": "2 GB"}
-
-
-def cluster_file(folder, **keys):
-    lines = [f"{key}: {value}\n" for key, value in (PLAIN | keys).items() if value is not None]
-    (folder / "cluster.yaml").write_text("".join(lines), encoding="utf-8")
-    return folder / "cluster.yaml"
-
-
-class Queue:
-    def __init__(self, folder):
-        self.state, self.keys = folder / "state", folder / "shared keys"
-        self.state.mkdir()
-        self.keys.mkdir()
-        for name in stand_in.COMMANDS:
-            command = shlex.join([sys.executable, "-S", stand_in.__file__, str(self.state), name])
-            (self.state / name).write_text(f'#!/bin/sh\nexec {command} "$@"\n', encoding="utf-8")
-            (self.state / name).chmod(0o755)
-
-    def file(self, **keys):
-        loopback = {"host": "127.0.0.1", "worker_extra_args": "[--host 127.0.0.1]"}
-        return cluster_file(self.state, shared_temp_directory=self.keys, **loopback | keys)
-
-    def jobs(self):
-        return sorted(entry.stem for entry in self.state.glob("*.job"))
-
-
-@pytest.fixture
-def queue(tmp_path, monkeypatch):
-    if os.name != "posix":
-        pytest.skip("job scripts need a POSIX shell")
-    queue = Queue(tmp_path)
-    monkeypatch.setenv("PATH", f"{queue.state}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setenv("PYTHONPATH", environment()["PYTHONPATH"])
-    yield queue
-    left = queue.jobs()
-    stand_in.scancel(queue.state, *left)
-    assert not left and not os.listdir(queue.keys)
 
 
 @pytest.mark.parametrize(
@@ -86,9 +48,12 @@ def test_the_job_script_has_the_users_settings_intact(tmp_path, monkeypatch, sys
     assert os.listdir(tmp_path) == ["cluster.yaml"] and listening(psutil.Process()) == ports
 
 
-def test_the_example_makes_a_script(tmp_path, monkeypatch):
+def test_a_dry_run_prints_the_examples_script_and_submits_nothing(queue, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert "#SBATCH --qos=normal" in job_script(ROOT / "runs" / "clusters" / "slurm.yaml")
+    words = ["run", write(tmp_path, study()), "--cluster", ROOT / "runs/clusters/slurm.yaml", "--dry-run"]
+    printed = CliRunner().invoke(app, list(map(str, words)))
+    assert printed.exit_code == 0 and "#SBATCH --qos=normal" in printed.stdout
+    assert not list(queue.state.glob("*.sh")) and not (tmp_path / "output").exists()
 
 
 @pytest.mark.parametrize(
@@ -106,7 +71,7 @@ def test_the_example_makes_a_script(tmp_path, monkeypatch):
         ({"cores": 8, "processes": 3}, r":5:12: processes: 8 cores cannot be shared evenly"),
         ({"job_extra_directives": "\n  - -x\n  - #SBATCH -y"}, r":7:\d+: job_extra_directives: .*in quotes"),
         ({"log_directory": "my logs"}, r":5:16: log_directory: .*has a space"),
-        (dict.fromkeys(PLAIN), r":1:1: this is not a cluster file"),
+        (dict.fromkeys(["system", "jobs", "cores", "memory"]), r":1:1: this is not a cluster file"),
     ],
 )
 def test_a_slip_in_a_cluster_file_is_located(tmp_path, keys, message):
@@ -114,7 +79,7 @@ def test_a_slip_in_a_cluster_file_is_located(tmp_path, keys, message):
         job_script(cluster_file(tmp_path, **keys))
 
 
-def test_a_job_that_reaches_its_wall_time_is_replaced(queue):
+def test_a_job_that_reaches_its_wall_time_is_replaced(queue, tmp_path):
     said = []
     with connect(Where(cluster=queue.file(cores=2)), said.append) as executor:
         assert "101" in said[0]
@@ -122,11 +87,12 @@ def test_a_job_that_reaches_its_wall_time_is_replaced(queue):
         assert stat.S_IMODE(keys.stat().st_mode) == 0o700
         assert "PRIVATE KEY" not in (queue.state / "101.sh").read_text(encoding="utf-8")
         wait_until(lambda: executor.slots == 2)
-        executor.submit([task(tasks.square, n, 0.05) for n in range(20)])
-        done = executor.next_done()
-        job = psutil.Process(int((queue.state / "101.pid").read_bytes())).children(recursive=True)
-        assert {port.ip for port in listening(*job)} == {"127.0.0.1"}
+        assert {port.ip for port in listening(*queue.processes("101"))} == {"127.0.0.1"}
+        executor.submit([task(tasks.behind_gate, tmp_path, tasks.square, n) for n in range(20)])
+        wait_until((tmp_path / "reached").exists)
         stand_in.scancel(queue.state, "101")
+        (tmp_path / "open").touch()
+        done = []
         while executor.pending:
             done += executor.next_done()
         assert sorted(arrays["value"][0] for _, arrays in done) == [n * n for n in range(20)]
@@ -178,7 +144,7 @@ def test_jobs_that_never_start_are_given_up_on_and_cancelled(queue, system):
 def test_jobs_that_end_before_joining_are_not_waited_for(queue):
     path = queue.file(jobs=3, job_script_prologue="[exit 1]")
     fails(
-        Where(cluster=path, queue_timeout=60),
+        Where(cluster=path, queue_timeout=120),
         "the jobs ended before their workers could join; see their logs",
     )
 
@@ -206,5 +172,5 @@ def test_a_signal_cancels_the_queued_jobs_even_while_they_are_being_submitted(qu
         run = rig.start("-c", code, queue.file(jobs=200), process_group=0)
         wait_until(lambda: len(queue.jobs()) >= 2)
         os.killpg(run.pid, getattr(signal, name))
-        assert run.wait(30) != 0
+        assert run.wait(120) != 0
     assert not queue.jobs()

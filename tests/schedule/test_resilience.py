@@ -2,16 +2,18 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 
 import logictree
 from logictree.schedule.cache import Cache
 from logictree.schedule.failure import RunError
-from tests.schedule.cluster_rig import Rig, environment, wait_until
+from tests.schedule.cluster_rig import Rig, SteeredCluster, alive, environment, wait_until
 
 RUN = """
 sites: [{id: plant, lon: 121.5, lat: 25, vs30: 760}]
@@ -40,45 +42,14 @@ sources:
 """
 LEAF_TASKS = 12  # one for each source and dip
 
-
-class Worker:
-    """See cluster_preload for the files that steer it."""
-
-    def __init__(self, rig, name, study):
-        self.folder = rig.folder / name
-        self.folder.mkdir()
-        self._start = lambda: rig.worker(
-            *("--preload", "tests.schedule.cluster_preload"),
-            cwd=self.folder,
-            env=environment() | {"HIDDEN": str(study.parent)},
-        )
-        self.process = self._start()
-
-    def reset(self, **steering):
-        for name in ("stall", "stalled", "fail", "done"):
-            (self.folder / name).unlink(missing_ok=True)
-        for name, value in steering.items():
-            (self.folder / name).write_text(str(value), encoding="utf-8")
-        if self.process.poll() is not None:
-            self.process = self._start()
-
-    def wait_for_stall(self):
-        wait_until((self.folder / "stalled").exists, 120)
-
-    def done(self):
-        return (self.folder / "done").read_text(encoding="utf-8").split()
-
-    def kill(self):
-        self.process.kill()
-        self.process.wait()
+posix = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 
 @pytest.fixture(scope="module")
-def study(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("study")
-    (folder / "sources.yaml").write_text(SOURCES, encoding="utf-8")
-    (folder / "run.yaml").write_text(RUN, encoding="utf-8")
-    return folder / "run.yaml"
+def study(hidden):
+    (hidden / "sources.yaml").write_text(SOURCES, encoding="utf-8")
+    (hidden / "run.yaml").write_text(RUN, encoding="utf-8")
+    return hidden / "run.yaml"
 
 
 def run(study, out, cache=False, **where):
@@ -91,109 +62,131 @@ def tasks(out):
 
 
 @pytest.fixture(scope="module")
-def expected(study, tmp_path_factory):
+def embedded(study, tmp_path_factory):
     out = tmp_path_factory.mktemp("embedded") / "out"
-    hazard = run(study, out)
+    run(study, out)
     assert tasks(out) == {"computed": LEAF_TASKS, "cached": 0}
-    return hazard
-
-
-@pytest.fixture(scope="module")
-def cluster(study, tmp_path_factory):
-    with Rig(tmp_path_factory.mktemp("cluster")) as rig:
-        rig.scheduler()
-        yield rig, Worker(rig, "worker", study)
+    return out
 
 
 @pytest.fixture
-def rig(cluster):
-    return cluster[0]
+def expected(embedded):
+    return (embedded / "hazard.csv").read_bytes()
 
 
-@pytest.fixture
-def worker(cluster):
-    cluster[1].reset()
-    return cluster[1]
-
-
-def command(rig, study, out, *options):
-    words = ("run", study, "--out", out, "--no-report", "--scheduler", rig.file, *options)
-    return rig.start("-m", "logictree", *words, stderr=subprocess.PIPE, text=True)
+def command(rig, study, out, *options, **process_options):
+    words = ("run", study, "--out", out, "--no-report", *options)
+    return rig.start("-m", "logictree", *words, stderr=subprocess.PIPE, text=True, **process_options)
 
 
 def test_local_processes_give_the_same_bytes(study, expected, tmp_path):
     assert run(study, tmp_path / "out", workers=2) == expected
 
 
-def test_a_worker_that_sees_neither_inputs_nor_cache_gives_the_same_bytes(
-    study, expected, rig, worker, tmp_path
-):
-    assert run(study, tmp_path / "out", cache=study.parent / "cache", scheduler=rig.file) == expected
-    assert [worker.done().count(name) for name in ("west", "east")] == [6, 6]
+def test_a_batch_queue_gives_the_same_bytes(study, expected, queue, tmp_path):
+    assert run(study, tmp_path / "out", cluster=queue.file()) == expected
 
 
-def test_a_leaf_that_always_fails_is_named_and_nothing_is_made_of_the_rest(study, rig, worker, tmp_path):
-    worker.reset(fail="east")
+def test_a_worker_that_sees_neither_inputs_nor_cache_gives_the_same_bytes(study, expected, cluster, tmp_path):
+    assert run(study, tmp_path / "out", cache=study.parent / "cache", scheduler=cluster.file) == expected
+    assert sorted(name for name in cluster.take_done() if name != "statistics") == ["east"] * 6 + ["west"] * 6
+    with cluster.client() as client:
+        assert run(study, tmp_path / "again", client=client) == expected
+        with pytest.raises(FileNotFoundError):
+            client.submit(study.read_bytes).result()
+
+
+def test_a_leaf_that_always_fails_is_named_and_nothing_is_made_of_the_rest(study, cluster, tmp_path):
+    cluster.reset(fail="east")
     with pytest.raises(
         RunError, match=r"source east .*dip=\d0.*failed 3 times with FloatingPointError: overflow"
     ):
-        run(study, tmp_path / "out", scheduler=rig.address)
-    assert "statistics" not in worker.done() and not (tmp_path / "out").exists()
+        run(study, tmp_path / "out", scheduler=cluster.address)
+    assert "statistics" not in cluster.take_done() and not (tmp_path / "out").exists()
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+def interrupt(running, name, cache, out):
+    """Signals the run's process group, as a terminal does, once five leaf tasks are in the cache."""
+    wait_until(lambda: Cache(cache).info().entries >= 5 or running.poll() is not None)
+    children = psutil.Process(running.pid).children(recursive=True)
+    os.killpg(running.pid, getattr(signal, name))
+    assert "Traceback" not in running.communicate(timeout=120)[1]
+    assert running.returncode != 0 and not out.exists()
+    return children
+
+
+@posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
-def test_a_run_killed_halfway_resumes_from_what_it_finished(study, expected, rig, worker, tmp_path, name):
+def test_a_run_killed_halfway_resumes_from_what_it_finished(study, expected, cluster, tmp_path, name):
     out, cache = tmp_path / "out", tmp_path / "cache"
-    worker.reset(stall=5)
-    first = command(rig, study, out, "--cache", cache)
-    wait_until(lambda: Cache(cache).info().entries == 5 or first.poll() is not None, 120)
-    first.send_signal(getattr(signal, name))
-    assert "Traceback" not in first.communicate(timeout=30)[1]
-    assert first.returncode != 0 and not out.exists()
-    worker.reset()
-    assert run(study, out, cache=cache, scheduler=rig.address) == expected
+    cluster.reset(stall=5)
+    first = command(cluster, study, out, "--cache", cache, "--scheduler", cluster.file, process_group=0)
+    interrupt(first, name, cache, out)
+    cluster.reset()  # which waits until the scheduler has dropped the run's tasks
+    assert run(study, out, cache=cache, scheduler=cluster.address) == expected
     assert tasks(out) == {"computed": LEAF_TASKS - 5, "cached": 5}
+    assert sum(name != "statistics" for name in cluster.take_done()) == LEAF_TASKS - 5
 
 
-def test_a_worker_killed_mid_run_changes_nothing(study, expected, rig, worker, tmp_path):
-    worker.reset(stall=3)
+@posix
+@pytest.mark.parametrize("place", ["embedded", "processes", "queue"])
+def test_ctrl_c_leaves_no_process_or_job_and_the_run_resumes(study, expected, tmp_path, request, place):
+    out, cache = tmp_path / "out", tmp_path / "cache"
+    queue = request.getfixturevalue("queue") if place == "queue" else None
+    where = ["--cluster", queue.file()] if queue else ["--workers", 2] if place == "processes" else []
+    # The run starts these workers itself, so only Python's own start-up can load the steering.
+    steering = "from tests.schedule.cluster_steering import steer; steer()"
+    (tmp_path / "sitecustomize.py").write_text(steering, encoding="utf-8")
+    (tmp_path / "stall").write_text("5", encoding="utf-8")
+    with Rig(tmp_path) as rig:
+        first = command(rig, study, out, "--cache", cache, *where, env=environment(tmp_path), process_group=0)
+        wait_until(lambda: (tmp_path / "stalled").exists() or first.poll() is not None)
+        jobs = queue.processes("101") if queue else []
+        started = jobs + interrupt(first, "SIGINT", cache, out)
+        assert bool(started) == (place != "embedded")
+        assert not (queue and queue.jobs())
+        wait_until(lambda: not any(map(alive, started)))
+    finished = Cache(cache).info().entries
+    assert run(study, out, cache=cache) == expected
+    assert tasks(out) == {"computed": LEAF_TASKS - finished, "cached": finished}
+
+
+def test_a_worker_killed_mid_run_changes_nothing(study, expected, cluster, tmp_path):
+    cluster.reset(stall=3)
     with ThreadPoolExecutor() as pool:
-        running = pool.submit(run, study, tmp_path / "out", scheduler=rig.address)
-        worker.wait_for_stall()
-        worker.kill()
-        worker.reset()
+        running = pool.submit(run, study, tmp_path / "out", scheduler=cluster.address)
+        cluster.wait_for_stall()
+        cluster.kill_worker()
+        cluster.start_worker()
         assert running.result() == expected
     assert tasks(tmp_path / "out") == {"computed": LEAF_TASKS, "cached": 0}
 
 
-def test_with_all_workers_gone_the_run_ends_and_says_why(study, rig, worker, tmp_path):
-    run(study, tmp_path / "earlier", scheduler=rig.address)  # so that the worker is there from the start
-    earlier = {path: path.read_bytes() for path in (tmp_path / "earlier").glob("*.*")}
-    worker.reset(stall=3)
-    second = command(rig, study, tmp_path / "earlier", "--no-cache", "--timeout", 2)
-    worker.wait_for_stall()
-    worker.kill()
-    message = second.communicate(timeout=50)[1]
+def test_with_all_workers_gone_the_run_ends_and_says_why(study, embedded, cluster, tmp_path):
+    out = shutil.copytree(embedded, tmp_path / "earlier")
+    earlier = {path: path.read_bytes() for path in out.glob("*.*")}
+    cluster.reset(stall=3)
+    second = command(cluster, study, out, "--scheduler", cluster.file, "--no-cache", "--timeout", 5)
+    cluster.wait_for_stall()
+    cluster.kill_worker()
+    message = second.communicate(timeout=50)[1]  # less than the default timeout
     assert second.returncode == 1 and "Traceback" not in message
-    assert all(words in message for words in ("all workers are gone", "within 2 s", "--timeout"))
-    assert {path: path.read_bytes() for path in (tmp_path / "earlier").glob("*.*")} == earlier
-    with pytest.raises(RunError, match=r"no worker joined within 1 s"):
-        run(study, tmp_path / "out", scheduler=rig.address, timeout=1)
+    assert all(words in message for words in ("all workers are gone", "within 5 s", "--timeout"))
+    assert {path: path.read_bytes() for path in out.glob("*.*")} == earlier
+    with cluster.client() as client, pytest.raises(RunError, match=r"no worker joined within 2 s"):
+        run(study, tmp_path / "out", client=client, timeout=2)
 
 
 def test_with_a_scheduler_that_dies_or_is_absent_the_run_ends_and_says_why(study, tmp_path):
-    with Rig(tmp_path) as rig, ThreadPoolExecutor() as pool:
-        scheduler, worker = rig.scheduler(), Worker(rig, "worker", study)
-        run(study, tmp_path / "earlier", scheduler=rig.file)
-        worker.reset(stall=3)
-        running = pool.submit(run, study, tmp_path / "out", scheduler=rig.file, timeout=2)
-        worker.wait_for_stall()
-        scheduler.kill()
+    with ThreadPoolExecutor() as pool, SteeredCluster(tmp_path, study.parent) as cluster:
+        cluster.reset(stall=3)
+        running = pool.submit(run, study, tmp_path / "out", scheduler=cluster.file, timeout=5)
+        cluster.wait_for_stall()
+        cluster.scheduler_process.kill()
         with pytest.raises(
-            RunError, match=f"scheduler at {rig.address} has stopped answering.* 2 s .*--timeout"
+            RunError, match=f"scheduler at {cluster.address} has stopped answering.* 5 s .*--timeout"
         ):
             running.result(50)
-        with pytest.raises(RunError, match=f"cannot connect to a scheduler at {rig.address}.*--timeout"):
-            run(study, tmp_path / "out", scheduler=rig.file, timeout=0.3)
+        with pytest.raises(RunError, match=f"cannot connect to a scheduler at {cluster.address}.*--timeout"):
+            run(study, tmp_path / "out", scheduler=cluster.file, timeout=0.3)
     assert not (tmp_path / "out").exists()

@@ -97,28 +97,8 @@ def test_hanford_mixes_two_normals_evenly():
     [("crustal_vs_kappa", 5), ("crustal_scaling", 9), ("crustal_sigma", 3 * 3), ("subduction_vs", 5 * 6)],
 )
 def test_hanford_tables_are_at_the_20_periods(name, sets):
-    periods = [
-        0.01,
-        0.02,
-        0.03,
-        0.04,
-        0.05,
-        0.075,
-        0.1,
-        0.15,
-        0.2,
-        0.3,
-        0.4,
-        0.5,
-        0.75,
-        1,
-        1.5,
-        2,
-        3,
-        5,
-        7.5,
-        10,
-    ]
+    periods = [0.01, 0.02, 0.03, 0.04, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75]
+    periods += [1, 1.5, 2, 3, 5, 7.5, 10]
     remark, *lines = (TREES / "hanford" / f"{name}.csv").read_text(encoding="utf-8").splitlines()
     assert remark.startswith("# Illustrative")
     assert [float(row["period"]) for row in csv.DictReader(lines)] == periods * sets

@@ -1,18 +1,21 @@
 """The example studies load, with the counts that their structure implies, and can be copied."""
 
+import json
 import math
 import shutil
 from pathlib import Path
 
 import pytest
+import yaml
+from typer.testing import CliRunner
 
+from logictree.cli import app
 from logictree.read.study import load
 
 ROOT = Path(__file__).resolve().parents[2]
 
-HOSGRI_WAACY = (
-    7 * 3 * 3 + 2 * 2 * 3
-)  # two of the nine magnitude pairs are in group C, which has no btail of 1
+# Two of the nine magnitude pairs are in group C, which has no btail of 1.
+HOSGRI_WAACY = 7 * 3 * 3 + 2 * 2 * 3
 DIABLO_CANYON = [
     3 * 3 * (HOSGRI_WAACY + 3 + 3),  # dip, slip rate, MFD
     2 * 3 * (1 + 4 * 9),  # Shoreline, alone or linked
@@ -51,4 +54,25 @@ def test_a_copy_of_one_study_and_the_library_has_all_its_paths(name, tmp_path):
 def test_hanford_ground_motion_tree_alone():
     crustal, subduction = 7 * 9 * 3 * 3 * 2, 72 * 3 * 2
     assert (crustal, subduction) == (1134, 432)
-    assert load(ROOT / "trees" / "hanford" / "gmc.yaml").paths == crustal * subduction
+    printed = CliRunner().invoke(app, ["validate", "--json", str(ROOT / "trees" / "hanford" / "gmc.yaml")])
+    assert printed.exit_code == 0 and json.loads(printed.stdout)["paths"] == crustal * subduction
+
+
+def unmarked(content):
+    """The nodes and tables that are not marked illustrative, and are not in a zone that is."""
+    if isinstance(content, dict):
+        if content.get("illustrative") and content.get("kind") == "area":
+            return
+        if {"values", "branches", "table"} & content.keys() and not content.get("illustrative"):
+            yield content
+        content = list(content.values())
+    if isinstance(content, list):
+        for part in content:
+            yield from unmarked(part)
+
+
+@pytest.mark.parametrize("name", PATHS)
+def test_every_node_and_table_outside_the_library_is_marked_illustrative(name):
+    for path in (ROOT / "trees" / name).glob("*.yaml"):
+        if path.name != "cascadia.yaml":  # its weights are the USGS's
+            assert not list(unmarked(yaml.safe_load(path.read_text(encoding="utf-8")))), path

@@ -7,6 +7,7 @@
 _yakima: &yakima   # what the faults of the Yakima fold belt have in common
   kind: fault
   region: crustal
+  illustrative: true   # the form of the MFD and its b
   upper_depth: 0
   lower_depth: 15
   rake: 90

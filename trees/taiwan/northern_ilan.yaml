@@ -2,6 +2,8 @@
 # Traces and the central dips, depths and slip rates are from the Taiwan Earthquake Model (Shyu et al. 2016), by way
 # of the GEM Global Active Faults database (Styron and Pagani 2020), simplified.
 # This file is licensed CC BY-SA 4.0, as that database is.
+illustrative: true
+note: Where the two segments meet, and the seismogenic probability, are stand-ins.
 kind: fault_system
 region: crustal
 segments:

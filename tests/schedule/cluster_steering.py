@@ -1,7 +1,7 @@
-"""Loaded by a test's `dask worker`. It hides the study from the worker, and lets files steer its tasks.
+"""Loaded into a test's workers. It can hide a folder from them, and lets files steer their tasks.
 
-In the worker's folder, `stall` holds the number of tasks to do before waiting for that file to go, and
-`fail` the name of a source whose tasks raise. The worker lists its tasks in `done` and writes `stalled`.
+In the working folder, `stall` holds the number of tasks to do before waiting for that file to go, and
+`fail` the name of a source whose tasks raise. Workers list their tasks in `done` and write `stalled`.
 """
 
 import os
@@ -15,13 +15,19 @@ from logictree.schedule import remote
 
 
 def dask_setup(worker):
-    hidden, attempt = os.environ["HIDDEN"], remote._attempt
+    """Called by `dask worker --preload`."""
+    hidden = os.environ["HIDDEN"]
 
     def hide(event, arguments):
         if event in ("open", "os.listdir", "os.scandir") and str(arguments[0]).startswith(hidden):
             raise FileNotFoundError(arguments[0])
 
     sys.addaudithook(hide)
+    steer()
+
+
+def steer():
+    attempt = remote._attempt
     remote._attempt = lambda call: attempt(lambda: _steered(call))
 
 

@@ -1,0 +1,151 @@
+"""The page in a real browser."""
+
+import base64
+import json
+import os
+import re
+import shutil
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.report.reports import BREAKOUT, FORMULA, MARKUP, rows, texts
+
+webdriver = pytest.importorskip("selenium.webdriver", reason="selenium is not installed")
+from selenium.webdriver.support.ui import Select, WebDriverWait  # noqa: E402
+
+CSS = "css selector"
+# For each figure, its texts that cover one another or leave the drawing.
+COLLISIONS = """
+return [...document.querySelectorAll("figure > svg")].flatMap((svg) => {
+  const frame = svg.getBoundingClientRect(), found = [];
+  const boxes = [...svg.querySelectorAll("text")].map((t) => [t.textContent, t.getBoundingClientRect()]);
+  boxes.forEach(([text, a], index) => {
+    if (a.left < frame.left - 1 || a.right > frame.right + 1 || a.bottom > frame.bottom + 1)
+      found.push([svg.ariaLabel, text]);
+    for (const [other, b] of boxes.slice(index + 1))
+      if (Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+          && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 0.3 * Math.min(a.height, b.height))
+        found.push([svg.ariaLabel, text, other]);
+  });
+  return found;
+});
+"""
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not (program and (driver := shutil.which("chromedriver"))):
+        pytest.skip("chromium and chromedriver are not both on the PATH")
+    options = webdriver.ChromeOptions()
+    options.binary_location = program
+    for argument in ("--headless=new", "--disable-dev-shm-usage", "--window-size=1200,900"):
+        options.add_argument(argument)
+    if os.name == "posix":  # containers and CI runners lack the namespaces that the sandbox needs
+        options.add_argument("--no-sandbox")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
+        yield browser
+
+
+@pytest.fixture
+def browser(chromium):
+    """Whatever a test does, the page must log nothing and fetch nothing but itself."""
+    chromium.get("about:blank")
+    chromium.get_log("performance")
+    chromium.get_log("browser")
+    yield chromium
+    assert chromium.get_log("browser") == []
+    events = [json.loads(entry["message"])["message"] for entry in chromium.get_log("performance")]
+    asked = {e["params"]["request"]["url"] for e in events if e["method"] == "Network.requestWillBeSent"}
+    assert {url for url in asked if not url.startswith(("data:", "blob:"))} == {
+        chromium.current_url.partition("#")[0]
+    }
+
+
+def choose(browser, **choices):
+    for key, text in choices.items():
+        Select(browser.find_element("id", key)).select_by_visible_text(text)
+        WebDriverWait(browser, 30, 0.02).until(
+            lambda _: browser.execute_script("return document.body.ariaBusy") != "true"
+        )
+    assert browser.find_element("id", "status").text == ""
+
+
+def figures(browser, view):
+    found = browser.find_elements(CSS, f"[data-view={view}] svg")
+    return [svg.get_attribute("aria-label").partition(": ")[2] for svg in found]
+
+
+def test_the_controls_choose_what_is_shown(browser, plant, tmp_path):
+    browser.get(shutil.copy(plant / "report.html", tmp_path / "alone.html").as_uri())
+    assert figures(browser, "hazard") == ["near, PGA"]
+    choose(browser, site="far", imt="SA(1.0)", rate="1e-3 a year (1,000 yr)")
+    assert figures(browser, "hazard") == figures(browser, "sources") == ["far, SA(1.0)"]
+    assert figures(browser, "tornado") == ["far, SA(1.0) at 1e-3 a year (1,000 yr)"]
+    [level] = (
+        float(row["level"])
+        for row in rows(plant, "uhs")
+        if (row["site"], row["imt"], row["rate"], row["statistic"]) == ("far", "SA(1.0)", "0.001", "mean")
+    )
+    assert browser.find_element(CSS, ".cards b").text == f"{level:#.3g} g"
+
+    choose(browser, case="SA(1.0) at 1e-4 a year (10,000 yr)")
+    assert [name[:20] for name in figures(browser, "deaggregation")] == ["far, SA(1.0) at 1e-4"]
+    choose(browser, imt="PGA", rate="1e-4 a year (10,000 yr)")
+    assert [name[:16] for name in figures(browser, "deaggregation")] == ["far, PGA at 1e-4"]
+
+    choose(browser, site="All sites", imt="All IMTs")
+    assert figures(browser, "hazard") == [
+        f"{site}, {imt}" for site in ("near", "far") for imt in ("PGA", "SA(0.2)", "SA(1.0)")
+    ]
+    browser.find_element("link text", "Trees and MFDs").click()
+    for opened in (0, 3):
+        browser.find_element("id", "unfold").click()
+        assert len(browser.find_elements(CSS, "details[open]")) == opened
+
+
+def test_no_label_covers_another(browser, plant):
+    browser.get((plant / "report.html").as_uri())
+    choose(browser, site="All sites", imt="All IMTs", rate="All rates")
+    assert len(browser.find_elements(CSS, "figure > svg")) > 40
+    assert browser.execute_script(COLLISIONS) == []
+
+
+def test_a_figure_is_saved_as_svg_and_png(browser, plant, tmp_path):
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
+    browser.get((plant / "report.html").as_uri())
+    choose(browser, site="far")
+    for button in browser.find_elements(CSS, "figure.hazard button"):
+        button.click()
+    svg, png = (tmp_path / f"Mean-and-fractile-hazard-far-PGA.{suffix}" for suffix in ("svg", "png"))
+    WebDriverWait(browser, 30, 0.05).until(lambda _: all(f.exists() and f.stat().st_size for f in (svg, png)))
+    assert "far, PGA" in texts(ElementTree.parse(svg).getroot())
+    assert png.read_bytes().startswith(b"\x89PNG")
+
+
+def test_print_has_the_closed_trees_too(browser, plant):
+    def pages():
+        return len(re.findall(rb"/Type /Page\b", base64.b64decode(browser.print_page())))
+
+    browser.get((plant / "report.html").as_uri())
+    when_open = pages()
+    browser.find_element("id", "unfold").click()
+    assert pages() == when_open > 3
+    assert browser.find_elements(CSS, "details[open]") == []
+
+
+def test_names_stay_text(browser, odd_names):
+    def check():
+        assert not [b for b in browser.find_elements(CSS, "b") if b.text in ("x", "y", "r")]
+        assert MARKUP in browser.find_element(CSS, "[data-view=source-table]").text
+        assert FORMULA in browser.find_element(CSS, "[data-view=tornado]").text
+
+    browser.get((odd_names / "report.html").as_uri())
+    assert browser.title == browser.find_element(CSS, "h1").text == FORMULA + MARKUP + BREAKOUT
+    assert BREAKOUT in browser.find_element("id", "model").text
+    check()
+    choose(browser, site="All sites", imt="All IMTs")
+    assert figures(browser, "hazard")[::2] == [f"{MARKUP}, PGA", f"{FORMULA}, PGA"]
+    check()
