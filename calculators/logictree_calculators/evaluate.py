@@ -63,7 +63,7 @@ class GroundMotions:
         if self._predicted is None or self._predicted[0] is not model:
             site = self._site
             scenario = Scenario(
-                **{name: value for name, value in self._rupture.items() if name != "fhw"},  # type: ignore[arg-type]
+                **{name: value for name, value in self._rupture.items() if name != "fhw"},
                 magnitudes=self._magnitudes,
                 counts=self._counts,
                 vs30=site.vs30,
@@ -73,7 +73,7 @@ class GroundMotions:
                 backarc=site.backarc,
             )
             ln_median, sigma = (
-                np.require(part, float, "CW") for part in model.predict(scenario, self._periods)
+                np.require(part, float, ("C", "W")) for part in model.predict(scenario, self._periods)
             )
             if not (np.isfinite(ln_median.sum() + sigma.sum()) and sigma.min() >= 0):
                 raise ModelError(

@@ -20,9 +20,9 @@ def hazard_curves(seismicity: Seismicity, variants: Sequence[Variant], block: Bl
     curves = np.zeros((len(block.sites), periods, len(seismicity.rates), sum(widths)))
     groups = []
     for median, members in by_median(variants):
-        merging = [index for index in members if may_merge(variants[index])]
+        merging = {index for index in members if may_merge(variants[index])}
         work = sum(widths[index] * len(variants[index].scatter.components) for index in merging)
-        groups.append((median, members, set(merging) if work >= MERGE_FROM_LEVELS else set()))
+        groups.append((median, members, merging if work >= MERGE_FROM_LEVELS else set()))
     for site in range(len(block.sites)):
         levels = [_ln_levels(variant, block, site) for variant in variants]
         totals = [np.zeros((periods, columns, width)) for width in widths]

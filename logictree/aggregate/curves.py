@@ -29,12 +29,12 @@ class Mixing:
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
 
     def by_recurrence(self, leaf_weights: Floats) -> Floats:
-        return np.bincount(self.recurrences, leaf_weights[self.leaves] * self.activities, self.count)
+        weights = leaf_weights[self.leaves] * self.activities
+        return np.bincount(self.recurrences, weights, self.count).astype(float, copy=False)
 
     def by_leaf(self, recurrence_rates: Floats) -> Floats:
-        return np.bincount(
-            self.leaves, recurrence_rates[self.recurrences] * self.activities, len(self.starts) - 1
-        )
+        rates = recurrence_rates[self.recurrences] * self.activities
+        return np.bincount(self.leaves, rates, len(self.starts) - 1).astype(float, copy=False)
 
 
 @dataclass(frozen=True, eq=False)

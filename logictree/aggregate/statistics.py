@@ -163,8 +163,8 @@ class _Tables:
                     table[..., levels.start - chunk.start : levels.stop - chunk.start]
                 )
         term = self._terms[index]
-        columns, stencils = (part[:, levels.start : levels.stop] for part in self._stencils[term.region])
-        table = leaf_table(term, self._cell.pieces[index], columns, stencils)
+        (columns, stencils), part = self._stencils[term.region], slice(levels.start, levels.stop)
+        table = leaf_table(term, self._cell.pieces[index], columns[:, part], stencils[:, part])
         if levels in self.chunks and table.size <= self._room:
             self._kept[index].append((levels, table))
             self._room -= table.size

@@ -115,13 +115,11 @@ def _print_summary(results: "Results", folder: Path, report: bool, seconds: floa
     info, a = results.info, results.arrays
     fractiles = f"from {info['samples']:,} sampled paths" if info["method"] == "sample" else "from every path"
     print(printable(info["title"]))
-    print(
-        f"  {count(info['paths'], 'path')}, {count(info['leaves'], 'leaf', 'leaves')}, {count(len(a['site']), 'site')}, {count(len(a['imt']), 'IMT')}"
-    )
+    leaves, tasks = count(info["leaves"], "leaf", "leaves"), info["tasks"]
+    cells = f"{count(len(a['site']), 'site')}, {count(len(a['imt']), 'IMT')}"
+    print(f"  {count(info['paths'], 'path')}, {leaves}, {cells}")
     print(f"  exact mean; fractiles {fractiles}")
-    print(
-        f"  leaf tasks: {info['tasks']['computed']:,} computed, {info['tasks']['cached']:,} reused; {seconds:.1f} s in all"
-    )
+    print(f"  leaf tasks: {tasks['computed']:,} computed, {tasks['cached']:,} reused; {seconds:.1f} s in all")
     if info["illustrative"]:
         print("  some inputs are illustrative: this is not a real site's hazard")
     rate = int(abs(a["uhs_rate"] / 1e-4 - 1).argmin())

@@ -7,6 +7,8 @@ import tomllib
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from logictree.openquake.branch_sets import Branch, BranchSet, only_branch, read_branch_sets
 from logictree.openquake.findings import Findings, refusal
 from logictree.openquake.job import Job, imt_name, period_of
@@ -164,7 +166,8 @@ class GroundMotion:
             if options or not deep or all(period_of(imt) < _BASIN_PERIOD for imt in self.imts):
                 return "bssa14"
             self.findings.note(f"BooreEtAl2014 with no region has no basin term: {_NO_BASIN} turns it off.")
-            rows = [(period or "PGA", 0, 0) for period in read_table("data/bssa14.csv")["period"]]
+            periods = np.atleast_1d(read_table("data/bssa14.csv")["period"]).tolist()
+            rows = [(period or "PGA", 0, 0) for period in periods]
             self.tables[_NO_BASIN] = csv_text(("period", "f6", "f7"), rows)
             return {"name": "bssa14", "coefficients": {"table": _NO_BASIN}}
         if name == "SadighEtAl1997" and not options:

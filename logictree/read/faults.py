@@ -94,7 +94,8 @@ def _located(error: InputError) -> list[Fault]:
 
 def gather(steps: Iterable[Callable[[], Any]]) -> list[Any]:
     """Takes every step, so that one fault does not hide the next."""
-    results, faults, failed = [], [], False
+    faults: list[Fault] = []
+    results, failed = [], False
     for step in steps:
         try:
             results.append(step())

@@ -135,7 +135,9 @@ def _site_rows(value: Any, files: InputFiles) -> list[Row]:
 def _tabled_site(row: Row) -> SiteEntry:
     with under():
         entry: dict[str, Any] = {"id": row.text("id") or None}
-        reads = {column: partial(row.number, column) for column in ("lon", "lat", "vs30")}
+        reads: dict[str, partial[Any]] = {
+            column: partial(row.number, column) for column in ("lon", "lat", "vs30")
+        }
         reads |= {column: partial(row.number, column) for column in ("z1pt0", "z2pt5") if row.text(column)}
         reads |= {column: partial(row.flag, column) for column in ("vs30_measured", "backarc")}
         entry |= zip(reads, gather(reads.values()), strict=True)

@@ -109,7 +109,10 @@ class ShapeReader:
         with under("kind"):
             kind = choose(schema.KINDS, value["kind"], "a kind of source")
         distributed = issubclass(kind, schema.Distributed)
-        steps = [partial(parse, kind, value, ("nodes", "note")), partial(self._rupture, value, distributed)]
+        steps: list[partial[Any]] = [
+            partial(parse, kind, value, ("nodes", "note")),
+            partial(self._rupture, value, distributed),
+        ]
         steps += [
             partial(self._points, value[key], form, (key,))
             for key, form in (("trace", "line"), ("polygon", "polygon"))
@@ -155,9 +158,11 @@ class ShapeReader:
                     "give the distribution there",
                     "hypocentre_depth",
                 )
-            kind, depths = next((kind, depths) for kind, depths in rupture.hypocentre_depth if depths)
+            given = rupture.hypocentre_depth
             with under("hypocentre_depth"):
-                return size, HypocentreDepth(kind, depths)
+                if given.triangular:
+                    return size, HypocentreDepth("triangular", given.triangular)
+                return size, HypocentreDepth("uniform", given.uniform or ())
 
     def _section(self, given: dict[str, Any]) -> Section:
         if given.get("edges"):

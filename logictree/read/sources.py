@@ -79,7 +79,7 @@ class SourceReader:
                 findings.add(error.faults, assignment)
                 read.append((assignment, _at_fault(value)))
                 continue
-            grouped = (
+            grouped: list[tuple[Any, Any]] = (
                 self._expander.with_groups((assignment, value), reached)
                 if reached
                 else [(assignment, (value, {}))]

@@ -91,11 +91,15 @@ class Maps:
         self._prints = [self._footprint(n, each) for n, each in enumerate(facts, 1) if each.recurrences]
         faults = [each for each in self._prints if each.colour == VERMILION]
         self._extent, self._fault_extent = self._bounds(self._prints), self._bounds(faults)
-        self._faults_apart = len(faults) > 1 and _pixel(self._extent) > LEAST_ZOOM * _pixel(self._fault_extent)
+        self._faults_apart = len(faults) > 1 and _pixel(self._extent) > LEAST_ZOOM * _pixel(
+            self._fault_extent
+        )
 
     def overview(self) -> Figure | None:
         if self._faults_apart:
-            return self._source_map(self._extent, "The whole study; the faults have their own map", plain=True)
+            return self._source_map(
+                self._extent, "The whole study; the faults have their own map", plain=True
+            )
         return self._source_map(self._extent, "The whole study") if self._prints else None
 
     def faults(self) -> Figure | None:

@@ -50,7 +50,10 @@ def table(caption: str, header: Sequence[str], rows: Sequence[Sequence[str]], na
     body = "".join(f"<tr><th>{'<th>'.join(row[:names])}<td>{'<td>'.join(row[names:])}" for row in rows)
     kind = "table"
     if len(rows) > LONG_TABLE:
-        kind, caption = "table long", f'{caption} <span class="note screen">Scroll for all {len(rows)} rows.</span>'
+        kind, caption = (
+            "table long",
+            f'{caption} <span class="note screen">Scroll for all {len(rows)} rows.</span>',
+        )
     shown = f"<table><thead><tr>{head}<tbody>{body}</table>"
     return f'<p class="caption">{caption}</p><div class="{kind}">{shown}</div>'
 
@@ -92,10 +95,15 @@ def headline(found: Findings, sites: Sequence[int], rates: Sequence[int]) -> str
     return table(caption, header, rows, 2) + str(notes)
 
 
+def _breakable(name: str) -> str:
+    return as_markup(name).replace(".", ".<wbr>") if len(name) > 24 else as_markup(name)
+
+
 def drivers(found: Findings, site: int, imt: int, rate: int) -> str:
     """How large the hazard is, what drives it and which node matters."""
     a, level = found.arrays, found.arrays["uhs_mean"][site, imt, rate]
-    caption = f'<p class="caption">{as_markup(found.sites[site])}, {found.imts[imt]} at {rate_label(found.rates[rate])}</p>'
+    place = f"{as_markup(found.sites[site])}, {found.imts[imt]} at {rate_label(found.rates[rate])}"
+    caption = f'<p class="caption">{place}</p>'
     if math.isnan(level):
         return caption + remark(
             f"No ground motion: {off_curve_note(a['mean_rate'][site, imt], found.rates[rate])}."
@@ -123,7 +131,7 @@ def drivers(found: Findings, site: int, imt: int, rate: int) -> str:
             ("Node that matters most", found.nodes[node], f"{percent(share)} of the nodes' variance")
         )
     shown = "".join(
-        f"<div><span>{label}</span><b>{as_markup(value).replace('.', '.<wbr>') if len(value) > 24 else as_markup(value)}</b><span>{as_markup(detail)}</span></div>"
+        f"<div><span>{label}</span><b>{_breakable(value)}</b><span>{as_markup(detail)}</span></div>"
         for label, value, detail in cards
     )
     return f'{caption}<div class="cards">{shown}</div>'

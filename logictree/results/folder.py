@@ -86,7 +86,8 @@ def replacing(folder: Path) -> Iterator[Path]:
         shutil.rmtree(staging, ignore_errors=True)
         if isinstance(error, OSError):
             raise RunError(
-                f"{folder}: the results cannot be written ({error.strerror or error}); any earlier ones are unchanged"
+                f"{folder}: the results cannot be written ({error.strerror or error}); "
+                "any earlier ones are unchanged"
             ) from error
         raise
     earlier = _beside(folder, "earlier")
@@ -98,7 +99,8 @@ def replacing(folder: Path) -> Iterator[Path]:
         _recover(folder)
         kept = staging.rename(folder.with_name(f"{folder.name}-{uuid.uuid4().hex[:6]}"))
         raise RunError(
-            f"{folder} cannot be replaced ({error.strerror}): is a file of it open? The new results are in {kept}"
+            f"{folder} cannot be replaced ({error.strerror}): is a file of it open? "
+            f"The new results are in {kept}"
         ) from error
     shutil.rmtree(earlier, ignore_errors=True)
 

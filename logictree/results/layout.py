@@ -1,4 +1,4 @@
-"""The arrays of results.nc. Their names and dimensions are a stored format: add to them, never change them."""
+"""The arrays of results.nc. Their names and dimensions are a stored format: add to them, never change one."""
 
 from collections.abc import Sequence
 from pathlib import Path

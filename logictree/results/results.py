@@ -112,7 +112,8 @@ class Results:
         }
 
     def __repr__(self) -> str:
-        return f"<Results {self.info['title']!r}: {len(self.arrays['site'])} sites, {len(self.arrays['imt'])} IMTs>"
+        sites, imts = len(self.arrays["site"]), len(self.arrays["imt"])
+        return f"<Results {self.info['title']!r}: {sites} sites, {imts} IMTs>"
 
 
 def open_results(folder: str | os.PathLike[str]) -> Results:

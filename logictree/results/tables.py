@@ -58,14 +58,8 @@ def _uhs(a: Arrays, _: float) -> Rows:
     axes = (a["site"], a["uhs_rate"].tolist(), _statistics(a), a["imt"])
     for (s, site), (r, rate), (k, statistic), (i, imt) in product(*map(enumerate, axes)):
         level = float(levels[s, i, k, r])
-        yield (
-            site,
-            rate,
-            statistic,
-            imt,
-            level,
-            off_curve_note(curves[s, i, k], rate) if math.isnan(level) else "",
-        )
+        note = off_curve_note(curves[s, i, k], float(rate)) if math.isnan(level) else ""
+        yield site, rate, statistic, imt, level, note
 
 
 def _sensitivity(a: Arrays, _: float) -> Rows:

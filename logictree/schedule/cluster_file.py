@@ -150,7 +150,7 @@ def read_cluster_file(path: Path) -> ClusterFile:
     if "job_extra_directives" in values:  # they are often pasted from a job script
         lines = values["job_extra_directives"]
         values["job_extra_directives"] = [line.removeprefix(DIRECTIVES[system]).strip() for line in lines]
-    scheduler = {key: values.pop(key) for key in ("host", "port") if key in values}
+    scheduler: dict[str, Any] = {key: values.pop(key) for key in ("host", "port") if key in values}
     return ClusterFile(system, fewest, most, scheduler, values.pop("shared_temp_directory", "~"), values)
 
 

@@ -24,7 +24,7 @@ MOST_SITES = 8  # in one task
 
 @dataclass(frozen=True)
 class Deaggregated:
-    """By (site, IMT of the request, target): its levels first, then its rates. NaN levels are off the curve."""
+    """By (site, IMT of the request, target): its levels, then its rates. NaN levels are off the curve."""
 
     levels: Floats
     rates: Floats  # then by magnitude, distance and epsilon bin

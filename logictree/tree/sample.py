@@ -65,7 +65,7 @@ class Sampler:
             self._candidates.append((sample_groups, groups, leaves.astype(np.int32), own_weights))
 
     def draw(self, hazards: Sequence[Floats]) -> list[Choices]:
-        """Each sample's leaf in each table. `hazards`, by leaf, change the error and not what is estimated."""
+        """Each sample's leaf in each table. `hazards`, by leaf, change the error, not what is estimated."""
         spreads = {
             table: (chances * abs(hazard - (chances * hazard).sum())).sum()
             for table, (chances, hazard) in enumerate(zip(self._leaf_weights, hazards, strict=True))

@@ -73,17 +73,18 @@ def check_case(case: str, curves: Curves, where: Where) -> Outcome:
 
 def write_record(path: Path, outcomes: Sequence[Outcome], cases: int, started: datetime) -> None:
     passed = sum(outcome.passed for outcome in outcomes)
+    verdict = "PASS" if passed == len(outcomes) else "FAIL"
     lines = [
         "logictree verification record",
         "",
-        f"Result: {'PASS' if passed == len(outcomes) else 'FAIL'} ({passed} of {len(outcomes)} cases run pass; the package has {cases})",
+        f"Result: {verdict} ({passed} of {len(outcomes)} cases run pass; the package has {cases})",
         f"Date: {started.isoformat(timespec='seconds')}",
         f"Machine: {platform.platform()}",
         f"Numerical code: {code_fingerprint()}",
         "",
-        "The PEER verification cases (Hale, Abrahamson and Bozorgnia 2018, PEER report 2018/03) were run with no",
-        "cache. `worst` is the greatest relative difference in annual rate, at any site and level, from the stored",
-        "curves of an independent rupture-by-rupture sum.",
+        "The PEER verification cases (Hale, Abrahamson and Bozorgnia 2018, PEER report 2018/03) were",
+        "run with no cache. `worst` is the greatest relative difference in annual rate, at any site and",
+        "level, from the stored curves of an independent rupture-by-rupture sum.",
         "",
         HEADER,
         *map(str, outcomes),

@@ -1,4 +1,4 @@
-"""A large made-up study: faults of 486 leaves each, tied by shared nodes, under 1134 ground-motion branches."""
+"""A made-up study: faults of 486 leaves each, tied by shared nodes, under 1134 ground-motion branches."""
 
 import math
 import random

@@ -191,7 +191,9 @@ def test_a_workbook_s_cell_is_named(tmp_path):
 
 def test_the_reviewer_s_summary(tmp_path):
     source = FAULT | {"active": node([True, False], [0.8, 0.2]), "rate": {"slip_rate": node([1, 3])}}
-    (found,) = json.loads(logictree("validate", write(tmp_path, study({"f": source})), "--json").out)["sources"]
+    (found,) = json.loads(logictree("validate", write(tmp_path, study({"f": source})), "--json").out)[
+        "sources"
+    ]
     degree, sine = 6371 * math.pi / 180, math.sin(math.radians(60))
     length, offset = 0.3 * degree, 0.1 * degree * math.cos(math.radians(45.05))
     area = length * 12 / sine

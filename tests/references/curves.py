@@ -1,4 +1,4 @@
-"""Holds computed curves against reference files, whose columns after `statistic` are each one code's rates."""
+"""Holds computed curves against reference files, whose columns after `statistic` are each a code's rates."""
 
 import csv
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""Prints the table of docs/verification.md: python -m tests.references.peer_table FOLDER_OF_PUBLISHED_CSVS."""
+"""Prints the table of docs/verification.md: python -m tests.references.peer_table PUBLISHED_FOLDER."""
 
 import sys
 from pathlib import Path

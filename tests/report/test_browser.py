@@ -114,7 +114,9 @@ def test_no_label_covers_another(browser, plant):
 
 
 def test_a_figure_is_saved_as_svg_and_png(browser, plant, tmp_path):
-    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
+    browser.execute_cdp_cmd(
+        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)}
+    )
     browser.get((plant / "report.html").as_uri())
     choose(browser, site="far")
     for button in browser.find_elements(CSS, "figure.hazard button"):

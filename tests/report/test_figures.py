@@ -63,7 +63,9 @@ def test_the_tornado_puts_each_branch_at_its_level(plant):
     root = drawing(plant, "tornado_near_PGA_1e-4")
     [row] = (r for r in sheet(plant, "tornado") if (r["site"], r["imt"], r["rate"]) == ("near", "PGA", 1e-4))
     drawn = read_x(root, [float(circle.get("cx")) for circle in root.iter(f"{SVG}circle")])
-    np.testing.assert_allclose(sorted(drawn), sorted(v for name, v in row.items() if " = " in name), rtol=0.001)
+    np.testing.assert_allclose(
+        sorted(drawn), sorted(v for name, v in row.items() if " = " in name), rtol=0.001
+    )
 
 
 def test_the_deaggregation_shows_the_shares_of_its_table(plant):
@@ -86,7 +88,9 @@ def test_shares_by_source_equal_the_plain_sum_at_the_level(plant):
     for row in sheet(plant, "source_shares"):
         if (row["site"], row["imt"]) == ("near", "SA(0.2)"):
             hazards = path_hazards(reports.plant(), SITE, 0.2, [row["mean_level"]])
-            ridge, swarm = (sum(w * curves[name][0] for w, _, curves in hazards) for name in ("ridge", "swarm"))
+            ridge, swarm = (
+                sum(w * curves[name][0] for w, _, curves in hazards) for name in ("ridge", "swarm")
+            )
             assert row["ridge"] == pytest.approx(ridge / (ridge + swarm), abs=0.005)
             assert row["ridge"] + row["swarm"] == pytest.approx(1)
 

@@ -133,7 +133,9 @@ def test_names_stay_text_in_figures_and_spreadsheets(odd_names):
     kinds = ("hazard", "sources", "deaggregation", "tornado", "mfd", "tree", "map")
     assert shown >= {(kind, name) for kind in kinds for name in (MARKUP, FORMULA)}
 
-    cells = [cell for each in openpyxl.load_workbook(odd_names / "tables.xlsx") for row in each for cell in row]
+    cells = [
+        cell for each in openpyxl.load_workbook(odd_names / "tables.xlsx") for row in each for cell in row
+    ]
     assert {cell.data_type for cell in cells if cell.value is not None} == {"s", "n"}
     assert {MARKUP, FORMULA, reports.odd_names()["title"]} <= {cell.value for cell in cells}
     for path in odd_names.rglob("*.csv"):
@@ -167,12 +169,15 @@ def test_a_site_with_no_hazard_gets_a_report(tmp_path, others):
     "run",
     [
         study({"p": POINT}, levels=[0.1], fractiles=[]),
-        study({"p": POINT | {"rate": {"activity": node([0.01, 0.02])}}}, {"model": "sadigh97", "sigma": {"value": 0}}),
+        study(
+            {"p": POINT | {"rate": {"activity": node([0.01, 0.02])}}},
+            {"model": "sadigh97", "sigma": {"value": 0}},
+        ),
         study({"f": FAULT, "off": FAULT | {"active": False}}, deaggregation={"levels": [0.1, 50]}),
         study(imts=[1.0, "PGA"], levels={"PGA": [0.01, 0.1, 1, 3], 1.0: [0.01, 2]}, fractiles=[0.9]),
     ],
     ids=["one level", "no sigma", "inactive source", "levels by IMT"],
-)  # fmt: skip
+)
 def test_unusual_runs_get_a_report(tmp_path, run):
     folder = report(tmp_path, run)
     assert "Annual rate of exceedance (1/yr)" in section(folder, "curves")

@@ -110,7 +110,8 @@ def test_a_full_disk_leaves_the_earlier_result(tmp_path, monkeypatch):
 def test_a_kill_leaves_the_earlier_result(tmp_path, sabotage):
     earlier = contents(run(tmp_path).folder)
     write(tmp_path, study())
-    script = f"import os, logictree\nfrom pathlib import Path\n{sabotage}\nlogictree.run('run.yaml', 'out', report=False)"
+    script = f"import os, logictree\nfrom pathlib import Path\n{sabotage}\n"
+    script += "logictree.run('run.yaml', 'out', report=False)"
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 9
     assert contents(logictree.open_results(tmp_path / "out").folder) == earlier
 
