@@ -112,6 +112,8 @@ def _progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def _print_summary(results: "Results", folder: Path, report: bool, seconds: float) -> None:
+    from logictree.read.requests import main_rate
+
     info, a = results.info, results.arrays
     fractiles = f"from {info['samples']:,} sampled paths" if info["method"] == "sample" else "from every path"
     print(printable(info["title"]))
@@ -122,7 +124,7 @@ def _print_summary(results: "Results", folder: Path, report: bool, seconds: floa
     print(f"  leaf tasks: {tasks['computed']:,} computed, {tasks['cached']:,} reused; {seconds:.1f} s in all")
     if info["illustrative"]:
         print("  some inputs are illustrative: this is not a real site's hazard")
-    rate = int(abs(a["uhs_rate"] / 1e-4 - 1).argmin())
+    rate = main_rate(a["uhs_rate"])
     imts = range(0, len(a["imt"]), math.ceil(len(a["imt"]) / SUMMARY_IMTS))
     print(f"\nMean ground motion (g) at {a['uhs_rate'][rate]:.3g} a year")
     rows = [

@@ -1,6 +1,7 @@
 """What a run is asked to give beyond its curves, with the defaults filled in and the limits checked."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -33,6 +34,11 @@ def uhs_rates(settings: Settings) -> tuple[float, ...]:
     return settings.run.uhs.all_rates or DEFAULT_RATES
 
 
+def main_rate(rates: Iterable[float]) -> int:
+    """The index of the rate that summaries lead with."""
+    return min((abs(math.log(rate / REPORT_RATE)), index) for index, rate in enumerate(rates))[1]
+
+
 def fractile_method(tree: Tree, settings: Settings) -> tuple[Literal["enumerate", "sample"], int]:
     """The method, and how many paths it takes."""
     aggregation = settings.run.aggregation
@@ -62,7 +68,7 @@ def deaggregation_request(tree: Tree, settings: Settings, for_report: bool) -> D
     elif for_report and len(settings.sites) <= REPORT_SITES:
         nearest = (min(periods, key=lambda period: abs(period - wanted)) for wanted in REPORT_PERIODS)
         imts = tuple(dict.fromkeys(map(periods.index, nearest)))
-        levels, rates = (), (min(uhs_rates(settings), key=lambda rate: abs(math.log(rate / REPORT_RATE))),)
+        levels, rates = (), (uhs_rates(settings)[main_rate(uhs_rates(settings))],)
     else:
         return None
     bins = Bins(

@@ -7,7 +7,7 @@ import numpy as np
 
 from logictree.aggregate.tornado import Tornado, number_nodes, ratios_at, tornado
 from logictree.read.problems import InputError
-from logictree.read.requests import REPORT_PERIODS, REPORT_RATE
+from logictree.read.requests import REPORT_PERIODS, main_rate
 from logictree.read.study import Study
 from logictree.report.words import rate_label
 from logictree.results.results import Results
@@ -30,7 +30,7 @@ class Findings:
         self.nodes, self.branch_nodes = number_nodes(list(a["branch_node"]))
         self.illustrative = bool(self.info["illustrative"])
         self.by_period: list[int] = np.argsort(a["period"]).tolist()
-        self.main_rate = int(abs(np.log(a["uhs_rate"] / REPORT_RATE)).argmin())
+        self.main_rate = main_rate(a["uhs_rate"])
         self.cases = [
             (imt, target)
             for imt in range(len(a.get("deagg_imt", ())))
