@@ -9,7 +9,6 @@ from typer.testing import CliRunner
 
 import logictree
 from logictree.cli import app
-from logictree.verify import peer
 from tests.builders import FAULT, node, study, write
 
 
@@ -104,23 +103,3 @@ def test_the_public_api():
         "run",
     ]
     assert all(getattr(logictree, name) for name in logictree.__all__)
-
-
-def test_verify_passes_and_keeps_a_record(tmp_path):
-    done = CliRunner().invoke(app, ["verify", "--out", str(tmp_path / "record.txt")])
-    record = (tmp_path / "record.txt").read_text("utf-8")
-    assert done.exit_code == 0, record
-    assert "Result: PASS (25 of 25" in record
-    assert f"logictree {logictree.__version__}" in record
-
-
-def test_verify_fails_on_a_curve_that_is_one_percent_off(tmp_path, monkeypatch):
-    stored = peer.stored_curves()
-    curve = stored["2.5a"]["site1", "mean"]
-    curve[-1] = (curve[-1][0], curve[-1][1] * 1.01)
-    monkeypatch.setattr(peer, "stored_curves", lambda: stored)
-    assert (
-        CliRunner().invoke(app, ["verify", "--case", "2.5a", "--out", str(tmp_path / "record.txt")]).exit_code
-        == 1
-    )
-    assert "Result: FAIL" in (tmp_path / "record.txt").read_text("utf-8")

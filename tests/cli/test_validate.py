@@ -81,7 +81,7 @@ def assert_match(lines, *patterns):
         ("activity: 0.02", "activity: 1e300", "out of range"),
         (RIDGE_MFD, "{kind: waacy, mchar: 6.6, mmax: 7.2, btail: 2, f1: 6%}", "0.06 for 6%"),
         ("[12, 15]", "[12, -15]", "valley.lower_depth and 1 more: a depth of -15"),
-        (IMTS, "[0,2]", "decimal comma"),
+        (IMTS, "[PGA, 0,2, 1.0]", "decimal comma"),
         (IMTS, "PGA, 0.2", r"a list stands between \[ and \]"),
         (RATES, "{return_periods: [2,475]}", "thousands mark.*write 2475"),
         ("max_distance: 200", "rupture_step: 1e-300", "at least 0.0001"),

@@ -1,12 +1,11 @@
 """Every YAML block of the manual is valid, and every link leads somewhere.
 
 A block is a whole run, SSC or GMC file, or its first line says where it stands. It is checked in a new
-study's folder, beside the trees of the repository and the files in `files`.
+study's folder, beside the trees of the repository.
 """
 
 import re
 import shutil
-from pathlib import Path
 from urllib.parse import unquote
 
 import pytest
@@ -36,7 +35,6 @@ SOURCES = {  # by the key that marks the kind
 def folder(tmp_path_factory):
     top = tmp_path_factory.mktemp("manual")
     logictree("init", top / "study")
-    shutil.copytree(Path(__file__).parent / "files", top / "study", dirs_exist_ok=True)
     shutil.copytree(ROOT / "trees", top / "trees")
     for place in ("library", "study/library"):
         shutil.copytree(ROOT / "trees" / "library", top / place)

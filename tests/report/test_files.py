@@ -1,6 +1,7 @@
 """What a run and `logictree report` write."""
 
 import math
+import re
 import shutil
 
 import openpyxl
@@ -191,7 +192,8 @@ def test_what_a_large_study_leaves_out_is_summed_or_said(tmp_path, monkeypatch):
     monkeypatch.setattr(page_module, "MOST_SITES", 4)
     folder = report(tmp_path, large_study(sources=28, imts=2, sites=9))
     assert "21 others" in texts(drawing(folder, "sources_site_1_PGA"))
-    assert "3 other sources" in section(folder, "sources")
+    table = section(folder, "sources").partition("Shares of the mean hazard")[2]
+    assert table.count("fault_") + int(re.search(r"(\d+) other sources", table)[1]) == 28
     shares = [text for text in texts(drawing(folder, "tornado_site_1_PGA_1e-4")) if text.endswith("%")]
     assert len(shares) == 16
     assert sum(float(text[:-1]) for text in shares if text[0] != "<") == pytest.approx(100, abs=0.8)

@@ -27,7 +27,8 @@ def mean_of(chosen, weights, rates):
 
 
 def read_off(curve, rate):
-    logs = np.log(rate), np.log(curve[::-1]), np.log(LEVELS[::-1])
+    with np.errstate(divide="ignore"):
+        logs = np.log(rate), np.log(curve[::-1]), np.log(LEVELS[::-1])
     return np.exp(np.interp(*logs, left=np.inf, right=-np.inf)) or -np.inf
 
 
