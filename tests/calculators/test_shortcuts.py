@@ -1,6 +1,8 @@
 """Every shortcut stays within 0.2% of the plain sum, at rates of 1e-9 and above."""
 
 import random
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from tests.builders import FAULT, branches, compute, node, study, write
 from tests.oracle.plain_sum import fractile, path_hazards, period_of, totals
 
 SEEDS = range(24)
+FRACTILES = [0.01, 0.3, 0.5, 0.7, 0.99]
 HANGING_WALL = {"formula": "p * (mag - 6.5) + fhw * 0.3 * exp(-0.1 * rjb)", "with": {"p": 0.15}}
 BY_MAGNITUDE = {"formula": "0.6 + (0.38 - 0.6) / 2 * (min(max(mag, 5), 7) - 5)"}
 SHAPES = [
@@ -91,7 +94,7 @@ def worst_error(found, run):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_shortcuts_equal_the_plain_sum(tmp_path, seed):
-    run = mixed_run(seed) | {"fractiles": [0.01, 0.3, 0.5, 0.7, 0.99]}
+    run = mixed_run(seed) | {"fractiles": FRACTILES}
     assert worst_error(compute(tmp_path, run), run) < 0.002
 
 
@@ -117,3 +120,10 @@ def test_exact_turns_them_off(tmp_path, seed):
     run["integration"]["exact"] = True
     assert not any(v.grid or may_merge(v) or may_collapse([v]) for v in variants_of(tmp_path, run))
     assert worst_error(compute(tmp_path, run), run) < 1e-6
+
+
+if __name__ == "__main__":  # the figure of docs/verification.md
+    with tempfile.TemporaryDirectory() as scratch:
+        runs = (mixed_run(seed) | {"fractiles": FRACTILES} for seed in range(400))
+        errors = np.array([worst_error(compute(Path(scratch), run), run) for run in runs])
+    print(f"worst {errors.max():.3%} (seed {errors.argmax()}), median {np.median(errors):.4%}")
