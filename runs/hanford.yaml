@@ -14,7 +14,7 @@ deaggregation:
   distance_bins: [0, 10, 20, 50, 100, 200, 400]
   epsilon_bins: [-1, 0, 1, 2]
 integration:
-  magnitude_step: 0.1
-  rupture_step: {crustal: 2, subduction: 5}
+  magnitude_step: 0.05
+  rupture_step: {crustal: 1, subduction: 5}
   area_step: 2
   max_distance: {crustal: 200, subduction: 1000}   # Cascadia is about 300 km away

@@ -1,6 +1,7 @@
 """Writes a file whole or not at all, and makes file names from users' ids."""
 
 import re
+import sys
 import unicodedata
 import uuid
 from collections.abc import Iterable, Iterator
@@ -31,8 +32,10 @@ def whole(path: Path) -> Iterator[Path]:
 def file_stems(names: Iterable[str]) -> list[str]:
     """A part of a file name for each id: letters and digits of any script, distinct in any case."""
     stems: dict[str, str] = {}
+    encoding = sys.getfilesystemencoding()  # not UTF-8 under some clusters' locales
     for name in names:
-        plain = re.sub(r"[^\w.]+", "-", unicodedata.normalize("NFKC", name))
+        storable = unicodedata.normalize("NFKC", name).encode(encoding, "replace").decode(encoding)
+        plain = re.sub(r"[^\w.]+", "-", storable)
         stem = base = plain.encode()[:LONGEST_STEM].decode(errors="ignore").strip(".-") or "x"
         repeat = 1
         while stem.casefold() in stems:

@@ -1,6 +1,7 @@
 """The commands and the API as a user starts them."""
 
 import json
+import os
 import subprocess
 import sys
 
@@ -12,9 +13,13 @@ from logictree.cli import app
 from tests.builders import FAULT, node, study, write
 
 
-def command(folder, *arguments):
+def command(folder, *arguments, **options):
     return subprocess.run(
-        [sys.executable, "-m", "logictree", *arguments], cwd=folder, capture_output=True, encoding="utf-8"
+        [sys.executable, "-m", "logictree", *arguments],
+        cwd=folder,
+        capture_output=True,
+        encoding="utf-8",
+        **options,
     )
 
 
@@ -103,3 +108,14 @@ def test_the_public_api():
         "run",
     ]
     assert all(getattr(logictree, name) for name in logictree.__all__)
+
+
+def test_names_beyond_the_locale_give_no_traceback(tmp_path):
+    plain = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    write(tmp_path, study({"山腳": FAULT, "恆春": FAULT | {"dip": 45}}))
+    done = command(tmp_path, "run", "run.yaml", "--out", "out", env=plain)
+    assert done.returncode == 0, done.stderr
+    assert len(list((tmp_path / "out" / "figures").glob("mfd_*.svg"))) == 2
+    write(tmp_path, study(ssc="山腳.yaml"))
+    done = command(tmp_path, "validate", "run.yaml", env=plain)
+    assert done.returncode == 2, done.stderr

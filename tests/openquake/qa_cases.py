@@ -28,6 +28,7 @@ from logictree.read.files import InputFiles
 
 TOLERANCE = 0.05
 LEAST_POE = 1e-5
+MOST_PATHS = 2000  # that OpenQuake is asked to compute
 STEPS = ("rupture_mesh_spacing", "complex_fault_mesh_spacing", "area_source_discretization")
 # The finest steps tried, as divisors of the job's own
 DIVISORS = (2, 5, 10)
@@ -107,12 +108,17 @@ def difference(ours, theirs):
     return np.max(np.abs(a - b)[counted] / np.maximum(b[counted], LEAST_POE), initial=0)
 
 
-def shortcuts(settings, ssc):
+def shortcuts(settings, ssc, paths):
     """What to switch off, in turn: its name, OpenQuake's settings, and the divisor of our steps."""
     if settings.get("use_rates", "").lower() != "true":
         yield "mean of rates", {"use_rates": "true"}, 1
     if int(settings.get("number_of_logic_tree_samples", 0)):
-        yield "all paths", {"number_of_logic_tree_samples": "0"}, 1
+        samples = MOST_PATHS if paths > MOST_PATHS else 0
+        yield (
+            f"{samples} samples" if samples else "all paths",
+            {"number_of_logic_tree_samples": str(samples)},
+            1,
+        )
     if "kind: area" in ssc or "kind: grid" in ssc:
         yield "no collapsed points", {"pointsource_distance": "1000"}, 1
     for divisor in DIVISORS:
@@ -137,9 +143,8 @@ def compare(case, folder):
     if gap <= TOLERANCE:
         return "meets", first, ""
     changes, history = {}, []
-    for name, change, divisor in shortcuts(
-        Job(job, InputFiles()).settings, (folder / "ssc.yaml").read_text(encoding="utf-8")
-    ):
+    ssc, paths = (folder / "ssc.yaml").read_text(encoding="utf-8"), logictree.load(folder / "run.yaml").paths
+    for name, change, divisor in shortcuts(Job(job, InputFiles()).settings, ssc, paths):
         changes |= change
         ours = our_means(job, folder, divisor) if divisor > 1 else ours
         gap = difference(ours, openquake_means(job, changes))
