@@ -1,5 +1,6 @@
 """Benchmarks of the `logictree` command. Each yields lines of text."""
 
+import compileall
 import json
 import os
 import sys
@@ -38,6 +39,8 @@ class Bench:
         return json.loads((self.scratch / "out" / "run.json").read_bytes())
 
     def warm_up(self):
+        for package in ("logictree", "calculators", "models"):  # as pip leaves an installed package
+            compileall.compile_dir(ROOT / package, quiet=1)
         self.run(ROOT / "runs" / "starter.yaml", repeats=1)
 
 
