@@ -4,14 +4,16 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import kernel, processes
+from tests.benchmarks import kernel, processes, tasks
 
 SUITES = {
     "peer": processes.peer,
     "validate": processes.validate,
+    "report": processes.report,
     "cold": processes.cold,
     "scaling": processes.scaling,
     "workers": processes.workers,
+    "tasks": tasks.report,
     "kernel": kernel.report,
 }
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from tests.benchmarks.generated import large_run
 from tests.benchmarks.timing import timed
 from tests.builders import write
+from tests.report.large_study import large_study
 
 ROOT = Path(__file__).resolve().parents[2]
 STUDIES = {
@@ -70,6 +71,15 @@ def peer(bench):
 
 def validate(bench):
     yield _line("validate taiwan", bench.median([*COMMAND, "validate", STUDIES["taiwan"]]))
+
+
+def report(bench):
+    bench.run(STUDIES["hanford"], repeats=1)
+    yield _line("report on hanford", bench.median([*COMMAND, "report", bench.scratch / "out"]))
+    bench.run(write(bench.scratch, large_study()), repeats=1)
+    timing = bench.median([*COMMAND, "report", bench.scratch / "out"], repeats=1)
+    size = (bench.scratch / "out" / "report.html").stat().st_size / 1e6
+    yield _line("report on a large study", timing, f"50 sources, 20 IMTs, 100 sites; a page of {size:.0f} MB")
 
 
 def cold(bench):
