@@ -26,7 +26,6 @@ from logictree.schedule.hazard import LEAVES, compute_hazard
 from logictree.schedule.plan import Plan
 from logictree.schedule.stream import Progress, Stream
 from logictree.schedule.versions import code_fingerprint, package_versions
-from logictree_calculators.compiled import on_compile
 
 COMPILING = "Compiling the numerical code for this machine. Only the first run does this."
 
@@ -59,7 +58,11 @@ def run_study(
         aggregator = _aggregator(plan, branches)
         request = deaggregation_request(study.tree, study.settings, report)
     try:
-        with _timed(timings, "total"), on_compile(lambda: say(COMPILING)), connect(where, say) as executor:
+        with (
+            _timed(timings, "total"),
+            connect(where, say) as executor,
+            executor.on_compile(lambda: say(COMPILING)),
+        ):
             stream = Stream(executor, cache, progress)
             with _timed(timings, "hazard"):
                 variables = hazard_variables(

@@ -4,18 +4,21 @@ import asyncio
 import queue
 import re
 import uuid
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Callable, Coroutine, Iterator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import count
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from logictree.schedule.failure import RunError, TaskRefused
-from logictree.schedule.remote import Failed, WrongCode
+from logictree.schedule.remote import COMPILING_TOPIC, Failed, WrongCode
 from logictree.schedule.versions import differences
 from logictree.schedule.watch import SAME_CODE, Watch
+from logictree_calculators import compiled
 
 if TYPE_CHECKING:
     from logictree.schedule.transport import Transport
@@ -107,6 +110,18 @@ class Executor:
                     self._judge(flight, outcome)
                     self._waiting.append(flight)
         return done
+
+    @contextmanager
+    def on_compile(self, callback: Callable[[], object]) -> Iterator[None]:
+        """Call back once if a worker starts to compile, in this process or another."""
+        once = cache(callback)
+        self._client.subscribe_topic(COMPILING_TOPIC, lambda _: once())
+        try:
+            with compiled.on_compile(once):
+                yield
+        finally:
+            with suppress(Exception):  # the client may have lost its scheduler
+                self._client.unsubscribe_topic(COMPILING_TOPIC)
 
     def describe(self) -> dict[str, Any]:
         """The kind of cluster and its greatest size, for run.json."""

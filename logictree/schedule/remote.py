@@ -8,7 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from logictree.schedule.versions import differences, installation
+from logictree_calculators.compiled import on_compile
 from logictree_models.errors import ModelError
+
+COMPILING_TOPIC = "logictree-compiling"
 
 
 @dataclass
@@ -42,7 +45,14 @@ def run_pickled(expected: dict[str, str], function: bytes, *arguments: bytes) ->
     # A worker that has just joined can be given a task before we have asked what it has installed.
     if differences(expected):
         return WrongCode(installation())
-    return _attempt(lambda: pickle.loads(function)(*map(pickle.loads, arguments)))
+    with on_compile(_announce_compiling):
+        return _attempt(lambda: pickle.loads(function)(*map(pickle.loads, arguments)))
+
+
+def _announce_compiling() -> None:
+    from distributed import get_worker
+
+    get_worker().log_event(COMPILING_TOPIC, "")
 
 
 def _attempt(call: Callable[[], Any]) -> Any:

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import logictree
 from logictree.cli import app
-from tests.builders import FAULT, node, study, write
+from tests.builders import FAULT, POINT, node, study, write
 
 
 def command(folder, *arguments, **options):
@@ -119,3 +119,13 @@ def test_names_beyond_the_locale_give_no_traceback(tmp_path):
     write(tmp_path, study(ssc="山腳.yaml"))
     done = command(tmp_path, "validate", "run.yaml", env=plain)
     assert done.returncode == 2, done.stderr
+
+
+@pytest.mark.parametrize("where", [(), ("--workers", "2")], ids=["embedded", "workers"])
+def test_only_the_first_run_says_that_it_compiles(tmp_path, where):
+    write(tmp_path, study({"a": POINT, "b": POINT | {"depths": [5]}}))
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "numba")}
+    runs = [
+        command(tmp_path, "run", "run.yaml", "--no-cache", "--no-report", *where, env=cold) for _ in range(2)
+    ]
+    assert [(done.returncode, done.stderr.count("Compiling")) for done in runs] == [(0, 1), (0, 0)]
