@@ -65,6 +65,8 @@ class Source:
         elif self.relation:
             scaling = scaling_field(self.relation, [plane[2] for plane in self.planes] or [self.rake])
             rupture = {"scaling": scaling, "aspect_ratio": self.aspect_ratio}
+            if self.planes:
+                rupture["fixed_hypocentre"] = True
         return fields | recurrence | {"rupture": rupture}
 
 

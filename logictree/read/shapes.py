@@ -118,12 +118,11 @@ class ShapeReader:
             for key, form in (("trace", "line"), ("polygon", "polygon"))
             if key in kind.model_fields and value.get(key) is not None
         ]
-        source, (size, hypocentre), *_ = gather(steps)
+        source, (size, hypocentre, fixed), *_ = gather(steps)
         if isinstance(source, schema.Distributed):
             step = self._integration.in_region("area_step", source.region)
-            return Layout(
-                source, (Shape(self._one(ZoneRuptures(self._zone(source, size), size, step))),), {}, {}
-            )
+            ruptures = ZoneRuptures(self._zone(source, size), size, step, fixed)
+            return Layout(source, (Shape(self._one(ruptures)),), {}, {})
         step = self._integration.in_region("rupture_step", source.region)
 
         def floating(sections: tuple[Section, ...], max_gap: float = 0.0) -> Ruptures:
@@ -140,18 +139,20 @@ class ShapeReader:
 
     def _rupture(
         self, source: dict[str, Any], distributed: bool
-    ) -> tuple[RuptureSize | None, HypocentreDepth | None]:
+    ) -> tuple[RuptureSize | None, HypocentreDepth | None, bool]:
         word = "point" if distributed else "whole"
         value = source.get("rupture", word if distributed else {})
         with under("rupture"):
             if not isinstance(value, dict):
                 choose({word: word}, value, f"`{word}` or a mapping of scaling and aspect_ratio")
-                return None, None
+                return None, None, False
             rupture = parse(schema.Rupture, value)
             with under("scaling"):
                 size = RuptureSize(read_scaling(rupture.scaling), rupture.aspect_ratio)
+            if rupture.fixed_hypocentre and not distributed:
+                raise refuse("only a zone's hypocentres can be fixed", "remove it", "fixed_hypocentre")
             if rupture.hypocentre_depth is None:
-                return size, None
+                return size, None, rupture.fixed_hypocentre
             if distributed:
                 raise refuse(
                     "an area's hypocentres are its `depths`",
@@ -161,8 +162,8 @@ class ShapeReader:
             given = rupture.hypocentre_depth
             with under("hypocentre_depth"):
                 if given.triangular:
-                    return size, HypocentreDepth("triangular", given.triangular)
-                return size, HypocentreDepth("uniform", given.uniform or ())
+                    return size, HypocentreDepth("triangular", given.triangular), False
+                return size, HypocentreDepth("uniform", given.uniform or ()), False
 
     def _section(self, given: dict[str, Any]) -> Section:
         if given.get("edges"):

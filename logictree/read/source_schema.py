@@ -117,6 +117,10 @@ class Rupture(Schema):
     hypocentre_depth: Hypocentres | None = Field(
         default=None, description="Weights positions by their centre's depth."
     )
+    fixed_hypocentre: Flag = Field(
+        default=False,
+        description="In a zone, a rupture moved to fit the depths leaves its hypocentre behind.",
+    )
 
 
 class Interval(Schema):

@@ -75,6 +75,7 @@ CASES = {
     "finite outside": (ZoneRuptures(zone(), PEER, 3), (1, 0.3)),
     "vertical": (ZoneRuptures(zone(90), PEER, 3), (0.5, 0)),
     "one strike": (ZoneRuptures(zone(strike=30), PEER, 1), (0.5, 0)),
+    "fixed hypocentres": (ZoneRuptures(zone(), PEER, 3, True), (0.1, 0.05)),
     "slab": (ZoneRuptures(SLAB, PEER, 3), (0.4, 0)),
 }
 

@@ -50,6 +50,18 @@ def test_a_finite_rupture_matches_a_dense_mesh_and_stays_within_the_depths(magni
             assert rows[name] == approx(value, abs=0.06), name
 
 
+@pytest.mark.parametrize(("depth", "top"), [(8, 6.5), (2.5, 2), (12, 9)])
+def test_a_rupture_slides_in_its_plane_past_a_fixed_hypocentre(depth, top):
+    zone = one_point((Mechanism(0, 30, 90, 1),), depth, upper_depth=2, lower_depth=12)
+    west = (depth - top) * np.sqrt(3)  # of the epicentre, where the plane through the hypocentre is at `top`
+    sheet = fault_sheet([(-west * KM, -6 * KM), (-west * KM, 6 * KM)], ((top + 3, 30),), top)
+    for x, y in (1, 2), (-20, 3), (30, -25):
+        rows = gather(ZoneRuptures(zone, PEER, 1, True), [4 + np.log10(72)], (x * KM, y * KM))
+        hypocentre = {"hypo_depth": depth, "rhyp": np.sqrt(x**2 + y**2 + depth**2)}
+        for name, value in (distances([sheet], (x * KM, y * KM)) | hypocentre).items():
+            assert rows[name] == approx(value, abs=0.06), name
+
+
 def test_any_strike_is_the_mean_over_strikes_from_every_direction():
     strikes = tuple(Mechanism(strike, 50, 90, 1 / 360) for strike in range(360))
     expected = gather(ZoneRuptures(one_point(strikes), PEER, 1), [7], (20 * KM, 0))

@@ -1,6 +1,7 @@
 """Imported trees, bins, scaling and models against OpenQuake's own reading, where it is installed."""
 
 import random
+import re
 
 import numpy as np
 import pytest
@@ -208,3 +209,14 @@ def test_hazard_of_one_buried_rupture(tmp_path, gmm):
         qa_cases.difference(qa_cases.our_means(job, tmp_path / "out"), qa_cases.openquake_means(job, {}))
         < 0.03
     )
+
+
+@pytest.mark.parametrize("gmm", ["ChiouYoungs2014", "CampbellBozorgnia2014", "LinLee2008SSlab"])
+@pytest.mark.parametrize("depth", [1, 14])
+def test_hazard_of_a_point_whose_rupture_is_moved_to_fit(tmp_path, gmm, depth):
+    source = jobs.point(mfd=jobs.incremental(first=6.2))
+    source = re.sub(r' depth="[^"]*"', f' depth="{depth}"', re.sub(r' dip="[^"]*"', ' dip="30"', source))
+    jobs.imported(tmp_path, source, gmms=[gmm], reference_backarc="false")
+    job = tmp_path / "job.ini"
+    ours, theirs = qa_cases.our_means(job, tmp_path / "out"), qa_cases.openquake_means(job, {})
+    assert qa_cases.difference(ours, theirs) < 0.01

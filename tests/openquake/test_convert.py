@@ -82,7 +82,7 @@ def test_an_area(tmp_path):
     zone = source(tmp_path, jobs.area(geometry=jobs.ring("0 0 1 0 1 1 0 0", 'discretization="3"')))
     assert (zone["kind"], zone["polygon"], zone["depths"]) == ("area", [[0, 0], [1, 0], [1, 1]], [8])
     assert zone["mechanisms"][1] == {"strike": 0, "dip": 80, "rake": 90, "probability": 0.5}
-    assert zone["rupture"] == {"scaling": "wc94_area", "aspect_ratio": 1.5}
+    assert zone["rupture"] == {"scaling": "wc94_area", "aspect_ratio": 1.5, "fixed_hypocentre": True}
     assert "discretization" in (tmp_path / "out/run.yaml").read_text(encoding="utf-8")
 
 

@@ -1,4 +1,4 @@
-"""The finite ruptures of a zone: rectangles centred under their epicentres."""
+"""The finite ruptures of a zone: rectangles about their hypocentres."""
 
 import math
 from collections.abc import Iterator
@@ -20,16 +20,22 @@ class Rectangle:
     width: float
     dip: float
     ztor: float
+    drop: float  # how much deeper than the hypocentre the centre is
 
     @classmethod
     def fitted(
-        cls, area: float, width: float, dip: float, depth: float, limits: tuple[float, float]
+        cls, area: float, width: float, dip: float, depth: float, limits: tuple[float, float], fixed: bool
     ) -> "Rectangle":
-        """Centred at a depth, then narrowed and moved up or down to lie within the limits."""
+        """Centred at a depth, then narrowed and moved to lie within the limits.
+
+        It slides in its own plane past a `fixed` hypocentre. Otherwise both move straight up or down.
+        """
         upper, lower = limits
         sine = math.sin(math.radians(dip))
         width = min(width, (lower - upper) / sine)
-        return cls(area / width, width, dip, max(min(depth - width * sine / 2, lower - width * sine), upper))
+        centred = depth - width * sine / 2
+        ztor = max(min(centred, lower - width * sine), upper)
+        return cls(area / width, width, dip, ztor, ztor - centred if fixed else 0.0)
 
     @property
     def breadth(self) -> float:
@@ -37,9 +43,14 @@ class Rectangle:
         return self.width * math.sin(math.radians(90 - self.dip))
 
     @property
+    def offset(self) -> float:
+        """From the epicentre to the centre, on the map, towards the dip."""
+        return self.drop * math.tan(math.radians(90 - self.dip))
+
+    @property
     def reach(self) -> float:
-        """From the epicentre to a corner, on the map."""
-        return math.hypot(self.length, self.breadth) / 2
+        """From the epicentre to the farthest corner, on the map."""
+        return math.hypot(self.length, self.breadth + 2 * abs(self.offset)) / 2
 
     def strike_count(self, step: float) -> int:
         """Strikes over half a turn (the other half mirrors it), so that the ends move by about a step."""
@@ -48,11 +59,11 @@ class Rectangle:
     def fields(self, along: Floats, across: Floats) -> Fields:
         """For sites this far from the epicentre along strike, and across it towards the dip."""
         sine, cosine = math.sin(math.radians(self.dip)), self.breadth / self.width
-        rx = across + self.breadth / 2
+        rx = across - self.offset + self.breadth / 2
         ry0 = np.maximum(np.abs(along) - self.length / 2, 0)
-        beside = np.maximum(np.abs(across) - self.breadth / 2, 0)
+        beside = np.maximum(np.abs(across - self.offset) - self.breadth / 2, 0)
         down = np.clip(rx * cosine - self.ztor * sine, 0, self.width)
-        depth = self.ztor + self.width * sine / 2
+        depth = self.ztor + self.width * sine / 2 - self.drop
         return {
             "dip": self.dip,
             "width": self.width,

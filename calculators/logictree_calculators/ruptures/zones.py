@@ -37,6 +37,7 @@ class ZoneRuptures:
     zone: Zone
     size: RuptureSize | None
     step: float
+    fixed_hypocentre: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "step", check_step(self.step))
@@ -160,7 +161,8 @@ class ZoneRuptures:
         depths, limits = self._depths(), self.zone.depth_range
         for column, (area, width) in enumerate(zip(areas.tolist(), widths.tolist(), strict=True)):
             for depth, chance in depths:
-                chances[column, Rectangle.fitted(area, width, mechanism.dip, depth, limits)] += chance
+                rectangle = Rectangle.fitted(area, width, mechanism.dip, depth, limits, self.fixed_hypocentre)
+                chances[column, rectangle] += chance
         return [(column, rectangle, chance) for (column, rectangle), chance in chances.items()]
 
     def _any_strike(
