@@ -31,10 +31,10 @@ LEAST_POE = 1e-5
 MOST_PATHS = 2000  # that OpenQuake is asked to compute
 STEPS = ("rupture_mesh_spacing", "complex_fault_mesh_spacing", "area_source_discretization")
 # The finest steps tried, as divisors of the job's own
-DIVISORS = (2, 5, 10)
+DIVISORS = (2, 5, 10, 20)
 JOBS = {"case_83": "job_extendModel.ini"}
 # The expected means of other jobs in the same folders
-OTHER_JOBS = ("case_05/curve-mean-bis.csv", "case_07/hazard_curve-mean-PGA.csv", "case_68/hcurve-mean.csv")
+OTHER_JOBS = ("case_05/curve-mean-bis.csv", "case_07/hazard_curve-mean-PGA.csv", "case_68/hazard_curve-mean-PGA.csv")
 
 
 def expected_means(case):
