@@ -34,7 +34,11 @@ STEPS = ("rupture_mesh_spacing", "complex_fault_mesh_spacing", "area_source_disc
 DIVISORS = (2, 5, 10, 20)
 JOBS = {"case_83": "job_extendModel.ini"}
 # The expected means of other jobs in the same folders
-OTHER_JOBS = ("case_05/curve-mean-bis.csv", "case_07/hazard_curve-mean-PGA.csv", "case_68/hazard_curve-mean-PGA.csv")
+OTHER_JOBS = (
+    "case_05/curve-mean-bis.csv",
+    "case_07/hazard_curve-mean-PGA.csv",
+    "case_68/hazard_curve-mean-PGA.csv",
+)
 
 
 def expected_means(case):
