@@ -1,6 +1,7 @@
 """The hazard curves of a leaf family."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from logictree_calculators.motion import Scatter, Variant
 from logictree_calculators.ruptures import Batch
 from logictree_calculators.shortcuts import BUCKET_WIDTH, MERGE_FROM_LEVELS, may_merge
 from logictree_models.arrays import Floats, Ints
+
+JOINT_VALUES = 2**20  # in the sums of the sites that are computed together
 
 
 def hazard_curves(seismicity: Seismicity, variants: Sequence[Variant], block: Block) -> dict[str, Floats]:
@@ -23,11 +26,12 @@ def hazard_curves(seismicity: Seismicity, variants: Sequence[Variant], block: Bl
         merging = {index for index in members if may_merge(variants[index])}
         work = sum(widths[index] * len(variants[index].scatter.components) for index in merging)
         groups.append((median, members, merging if work >= MERGE_FROM_LEVELS else set()))
-    for site in range(len(block.sites)):
-        levels = [_ln_levels(variant, block, site) for variant in variants]
-        totals = [np.zeros((periods, columns, width)) for width in widths]
-        for batch in seismicity.batches(block.sites[site], variants, periods):
-            motions = block.motions(batch, seismicity.magnitudes, site)
+    for sites in block.alike(variants, max(1, JOINT_VALUES // (periods * max(columns, 1) * sum(widths)))):
+        levels = [_ln_levels(variant, block, sites[0]) for variant in variants]
+        totals = [np.zeros((periods, len(sites) * columns, width)) for width in widths]
+        magnitudes = np.tile(seismicity.magnitudes, len(sites))
+        for batch in seismicity.joint_batches([block.sites[site] for site in sites], variants, periods):
+            motions = block.motions(batch, magnitudes, sites[0])
             for median, members, merging in groups:
                 plain = merged = (motions.ln_median(median), batch.probability[None], batch.offsets[None])
                 if merging:
@@ -40,9 +44,9 @@ def hazard_curves(seismicity: Seismicity, variants: Sequence[Variant], block: Bl
                     _add(
                         variants[index], rows, index in merging, *sigmas, levels[index], batch, totals[index]
                     )
-        by_magnitude = np.concatenate(totals, axis=2)
-        for period in range(periods):
-            kernels.add_product(seismicity.rates, by_magnitude[period], curves[site, period])
+        by_magnitude = np.concatenate(totals, axis=2).reshape(periods, len(sites), columns, sum(widths))
+        for period, (place, site) in product(range(periods), enumerate(sites)):
+            kernels.add_product(seismicity.rates, by_magnitude[period, place], curves[site, period])
     return {"rates": curves}
 
 

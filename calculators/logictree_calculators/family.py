@@ -1,19 +1,20 @@
 """The inputs of a leaf family: leaves that share their ruptures and their ground-motion model."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from logictree_calculators.evaluate import GroundMotions
 from logictree_calculators.motion import Median, Site, Variant
 from logictree_calculators.ruptures import Batch, FloatingRuptures, ZoneRuptures
+from logictree_calculators.ruptures.batch import concatenate
 from logictree_calculators.shortcuts import may_collapse
 from logictree_models.arrays import Floats
 
 Ruptures = FloatingRuptures | ZoneRuptures
 
-BATCH_VALUES = 131_072  # rows x periods: large enough to hide Python, small enough for the processor's cache
+BATCH_VALUES = 262_144  # rows x periods: large enough to hide Python, small enough for the processor's cache
 
 # Once it has freed a block this large, glibc keeps freed memory. Otherwise it hands each of numpy's
 # temporaries back to the system, and faulting them in again takes longer than the arithmetic.
@@ -33,7 +34,6 @@ class Seismicity:
         self, site: Site, variants: Sequence[Variant], periods: int, breaks: tuple[float, ...] = ()
     ) -> Iterator[Batch]:
         needs = frozenset().union(*(variant.needs for variant in variants))
-        rows = max(BATCH_VALUES // max(periods, 2), 4096)
         return self.ruptures.batches(
             self.magnitudes,
             site.lon,
@@ -42,8 +42,40 @@ class Seismicity:
             needs,
             may_collapse(variants),
             breaks,
-            rows,
+            _rows(periods),
         )
+
+    def joint_batches(
+        self, sites: Sequence[Site], variants: Sequence[Variant], periods: int
+    ) -> Iterator[Batch]:
+        """The batches of several sites, whose columns number the first site's magnitudes, then the next's.
+
+        Small ones are joined, since threads that make many short numpy calls mostly wait for the GIL.
+        """
+        held: list[Batch] = []
+        for place, site in enumerate(sites):
+            for own in self.batches(site, variants, periods):
+                batch = replace(own, columns=own.columns + place * len(self.magnitudes))
+                if held and not _may_join(held, batch, _rows(periods)):
+                    yield concatenate(held)
+                    held = []
+                held.append(batch)
+        if held:
+            yield concatenate(held)
+
+
+def _rows(periods: int) -> int:
+    return max(BATCH_VALUES // max(periods, 2), 4096)
+
+
+def _may_join(held: list[Batch], batch: Batch, rows: int) -> bool:
+    """Models are quickest on one mechanism at a time."""
+    last = held[-1]
+    alike = all(
+        not isinstance(value := last.fields.get(name), float) or np.array_equal(value, batch.fields[name])
+        for name in ("rake", "dip")
+    )
+    return alike and batch.columns[0] > last.columns[-1] and sum(map(len, held)) + len(batch) <= rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +87,17 @@ class Block:
     periods: tuple[float, ...]
     imts: tuple[int, ...]
     ln_levels: Floats  # (period, level)
+
+    def alike(self, variants: Sequence[Variant], most: int) -> list[list[int]]:
+        """The sites in groups of at most `most`, each of one ground, where the variants have one value."""
+        if any(variant.by_site for variant in variants):
+            return [[site] for site in range(len(self.sites))]
+        groups: dict[Site, list[int]] = {}
+        for index, site in enumerate(self.sites):
+            groups.setdefault(replace(site, lon=0, lat=0), []).append(index)
+        return [
+            group[start : start + most] for group in groups.values() for start in range(0, len(group), most)
+        ]
 
     def motions(self, batch: Batch, magnitudes: Floats, site: int) -> GroundMotions:
         return GroundMotions(

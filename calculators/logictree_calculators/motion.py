@@ -48,6 +48,12 @@ def variables(quantity: Quantity | None) -> frozenset[str]:
     return own.union(*(variables(value) for _, value in quantity.parameters))
 
 
+def _by_site(quantity: Quantity | None) -> bool:
+    if isinstance(quantity, Varying):
+        return any(_by_site(value) for _, value in quantity.parameters)
+    return quantity is not None and len(quantity) > 1
+
+
 @dataclass(frozen=True, eq=False)
 class Median:
     """A model, and those of its adjustments that depend on the rupture."""
@@ -114,6 +120,13 @@ class Variant:
         formulas = (*self.median.factors, *self.median.ln_shifts)
         read = self.scatter.variables.union(*map(variables, formulas))
         return self.median.model.requires | (read & RUPTURE_VARIABLES)
+
+    @property
+    def by_site(self) -> bool:
+        """Whether some table gives it other values at other sites."""
+        values = (self.scatter.sigma, *(component.value for component in self.scatter.components))
+        quantities = (*self.median.factors, *self.median.ln_shifts, *values)
+        return self.shifts.shape[1] > 1 or any(map(_by_site, quantities))
 
     def width(self, levels: int) -> int:
         """How many levels its curve is computed at."""
