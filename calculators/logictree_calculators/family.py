@@ -8,7 +8,7 @@ import numpy as np
 from logictree_calculators.evaluate import GroundMotions
 from logictree_calculators.motion import Median, Site, Variant
 from logictree_calculators.ruptures import Batch, FloatingRuptures, ZoneRuptures
-from logictree_calculators.ruptures.batch import concatenate
+from logictree_calculators.ruptures.batch import pack
 from logictree_calculators.shortcuts import may_collapse
 from logictree_models.arrays import Floats
 
@@ -52,30 +52,25 @@ class Seismicity:
 
         Small ones are joined, since threads that make many short numpy calls mostly wait for the GIL.
         """
-        held: list[Batch] = []
-        for place, site in enumerate(sites):
-            for own in self.batches(site, variants, periods):
-                batch = replace(own, columns=own.columns + place * len(self.magnitudes))
-                if held and not _may_join(held, batch, _rows(periods)):
-                    yield concatenate(held)
-                    held = []
-                held.append(batch)
-        if held:
-            yield concatenate(held)
+        batches = (
+            replace(batch, columns=batch.columns + place * len(self.magnitudes))
+            for place, site in enumerate(sites)
+            for batch in self.batches(site, variants, periods)
+        )
+        return pack(batches, _rows(periods), _may_follow)
 
 
 def _rows(periods: int) -> int:
     return max(BATCH_VALUES // max(periods, 2), 4096)
 
 
-def _may_join(held: list[Batch], batch: Batch, rows: int) -> bool:
+def _may_follow(last: Batch, batch: Batch) -> bool:
     """Models are quickest on one mechanism at a time."""
-    last = held[-1]
     alike = all(
         not isinstance(value := last.fields.get(name), float) or np.array_equal(value, batch.fields[name])
         for name in ("rake", "dip")
     )
-    return alike and batch.columns[0] > last.columns[-1] and sum(map(len, held)) + len(batch) <= rows
+    return alike and batch.columns[0] > last.columns[-1]
 
 
 @dataclass(frozen=True, eq=False)

@@ -88,14 +88,8 @@ class Aggregator:
         for band in np.unique(bands):
             levels = np.flatnonzero(bands == band).tolist()
             # The outer bands are long, and their levels nearest the others matter most.
-            ordering = (
-                levels[-1]
-                if band == 0
-                else levels[0]
-                if band == len(BAND_RATES)
-                else levels[len(levels) // 2]
-            )
-            leaves = self._draw(imt, ordering, evaluated)
+            ordering = {0: -1, len(BAND_RATES): 0}.get(band, len(levels) // 2)
+            leaves = self._draw(imt, levels[ordering], evaluated)
             for chunk in tables.chunks:
                 if part := range(max(chunk.start, levels[0]), min(chunk.stop, levels[-1] + 1)):
                     rates = self._path_rates(tables, part, leaves)

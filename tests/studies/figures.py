@@ -60,9 +60,9 @@ def run(name, **changes):
         return logictree.run(path, cache=False).arrays
 
 
-def scaled_steps(name, factor, steps=STEPS):
+def scaled_steps(name, factor):
     integration = yaml.safe_load((RUNS / f"{name}.yaml").read_text(encoding="utf-8"))["integration"]
-    for key in steps:
+    for key in STEPS:
         step = integration[key]
         by_region = isinstance(step, dict)
         integration[key] = {name: km * factor for name, km in step.items()} if by_region else step * factor

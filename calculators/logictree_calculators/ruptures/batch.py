@@ -1,6 +1,6 @@
 """Ruptures as rows of arrays, in runs of one magnitude."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -81,13 +81,15 @@ def concatenate(batches: list[Batch]) -> Batch:
     return Batch.of_counts(columns[starts], np.add.reduceat(counts, starts), probability, fields)
 
 
-def pack(batches: Iterable[Batch], rows: int) -> Iterator[Batch]:
-    """Join small batches and split large ones, to at most `rows` rows each."""
+def pack(
+    batches: Iterable[Batch], rows: int, may_follow: Callable[[Batch, Batch], bool] = lambda *_: True
+) -> Iterator[Batch]:
+    """Join small batches, where one `may_follow` the last, and split large ones, to at most `rows` rows."""
     held: list[Batch] = []
     size = 0
     for batch in batches:
         for part in batch.split(rows):
-            if size + len(part) > rows:
+            if held and (size + len(part) > rows or not may_follow(held[-1], part)):
                 yield concatenate(held)
                 held, size = [], 0
             held.append(part)
