@@ -10,20 +10,20 @@ from logictree.version import __version__
 
 if TYPE_CHECKING:
     from logictree.api import run
-    from logictree.read.problems import InputError
-    from logictree.read.study import Study, load
+    from logictree.cluster.failure import RunError
+    from logictree.problems import InputError
     from logictree.results.results import Results, open_results
-    from logictree.schedule.failure import RunError
+    from logictree.study.study import Study, load
 
 __all__ = ["InputError", "Results", "RunError", "Study", "__version__", "load", "open_results", "run"]
 
 # Imported on first use, so that `logictree --version` and a dask worker load only what they need.
 _HOMES = {
-    "InputError": "read.problems",
+    "InputError": "problems",
     "Results": "results.results",
-    "RunError": "schedule.failure",
-    "Study": "read.study",
-    "load": "read.study",
+    "RunError": "cluster.failure",
+    "Study": "study.study",
+    "load": "study.study",
     "open_results": "results.results",
     "run": "api",
 }

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from logictree.cluster.cache import Cache
+from logictree.cluster.connect import Where
 from logictree.engine import run_study
-from logictree.read.study import Study, load
 from logictree.results.results import Results
-from logictree.schedule.cache import Cache
-from logictree.schedule.cluster import Where
+from logictree.study.study import Study, load
 
 PathLike = str | os.PathLike[str]
 

@@ -11,21 +11,21 @@ import numpy as np
 
 from logictree.aggregate.means import FormBuilder, tree_branches
 from logictree.aggregate.statistics import Aggregator
-from logictree.read.problems import InputError, Position, Problem
-from logictree.read.requests import deaggregation_request, fractile_method
-from logictree.read.study import Study
-from logictree.read.trials import position_of
+from logictree.cluster.cache import Cache
+from logictree.cluster.connect import Where, connect
+from logictree.cluster.failure import TaskRefused
+from logictree.cluster.stream import Progress, Stream
+from logictree.cluster.versions import code_fingerprint, package_versions
+from logictree.plan.deaggregation import DEAGGREGATION, compute_deaggregation
+from logictree.plan.hazard import LEAVES, compute_hazard
+from logictree.plan.plan import Plan
+from logictree.problems import InputError, Position, Problem
 from logictree.results.folder import FORMAT, check_destination
 from logictree.results.layout import FORMAT_VERSION, deaggregation_variables, hazard_variables
 from logictree.results.results import Results
-from logictree.schedule.cache import Cache
-from logictree.schedule.cluster import Where, connect
-from logictree.schedule.deaggregation import DEAGGREGATION, compute_deaggregation
-from logictree.schedule.failure import TaskRefused
-from logictree.schedule.hazard import LEAVES, compute_hazard
-from logictree.schedule.plan import Plan
-from logictree.schedule.stream import Progress, Stream
-from logictree.schedule.versions import code_fingerprint, package_versions
+from logictree.study.checks.formulas import position_of
+from logictree.study.requests import deaggregation_request, fractile_method
+from logictree.study.study import Study
 
 COMPILING = "Compiling the numerical code for this machine. Only the first run does this."
 

@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.report import reports
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
@@ -21,3 +23,13 @@ def shared():
 @pytest.fixture(autouse=True)
 def private_cache(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("LOGICTREE_CACHE", str(tmp_path_factory.mktemp("cache")))
+
+
+@pytest.fixture(scope="session")
+def plant(tmp_path_factory):
+    return reports.report(tmp_path_factory.mktemp("plant"), reports.plant())
+
+
+@pytest.fixture(scope="session")
+def odd_names(tmp_path_factory):
+    return reports.report(tmp_path_factory.mktemp("odd"), reports.odd_names())

@@ -11,7 +11,7 @@ import numpy as np
 
 from logictree_calculators.evaluate import GroundMotions
 from logictree_calculators.motion import Grid, Site, Variant
-from logictree_calculators.trials import trial_batch
+from logictree_calculators.trial_ruptures import trial_batch
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 

@@ -19,8 +19,8 @@ from logictree.cli.slip_cv import slip_cv
 from logictree.cli.terminal import print_problems
 from logictree.cli.validate import validate
 from logictree.cli.verify import verify
-from logictree.read.problems import InputError
-from logictree.schedule.failure import RunError
+from logictree.cluster.failure import RunError
+from logictree.problems import InputError
 from logictree.version import __version__
 
 app = typer.Typer(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from logictree.schedule.cache import Cache
+    from logictree.cluster.cache import Cache
 
 app = typer.Typer(help="Look at or empty the cache of finished leaf tasks.", no_args_is_help=True)
 
@@ -43,8 +43,8 @@ def clear(folder: Folder = None) -> None:
 
 
 def _open(folder: Path | None) -> "Cache":
-    from logictree.schedule.cache import Cache
-    from logictree.schedule.failure import RunError
+    from logictree.cluster.cache import Cache
+    from logictree.cluster.failure import RunError
 
     try:
         return Cache(folder)

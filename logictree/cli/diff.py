@@ -10,8 +10,8 @@ import typer
 from logictree.cli.terminal import count, print_table, printable
 
 if TYPE_CHECKING:
-    from logictree.results.diff_change import Change
-    from logictree.results.diff_motion import Motion
+    from logictree.diff.change import Change
+    from logictree.diff.motion import Motion
     from logictree.results.results import Results
 
 MOST_OF_A_KIND, MOST_ROWS, MOST_SOURCES, TEXT_WIDTH = 20, 30, 10, 70
@@ -28,8 +28,8 @@ def diff(
     ] = None,
 ) -> None:
     """Compare two runs: what changed in the inputs, and by how much the ground motion changed."""
-    from logictree.results.diff_inputs import input_changes
-    from logictree.results.diff_motion import Motion, motion_changes
+    from logictree.diff.inputs import input_changes
+    from logictree.diff.motion import Motion, motion_changes
     from logictree.results.results import open_results
     from logictree.results.tables import write_csv
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from logictree.cli.terminal import count, print_problems, printable
-from logictree.read.problems import InputError
+from logictree.problems import InputError
 
 
 def import_job(
@@ -17,7 +17,7 @@ def import_job(
 ) -> None:
     """Write run, SSC and GMC files from an OpenQuake job, and validate them."""
     from logictree.openquake.convert import convert_job
-    from logictree.read.study import load
+    from logictree.study.study import load
 
     for note in convert_job(job, out):
         print(printable(f"note: {note}"))

@@ -9,7 +9,7 @@ import typer
 
 from logictree.cli.terminal import printable
 from logictree.examples import bundled
-from logictree.read.problems import suggest
+from logictree.problems import suggest
 
 EXAMPLES = ("starter", "diablo_canyon", "hanford", "taiwan")
 
@@ -48,7 +48,7 @@ def init(
 
 def _study_files(name: str) -> dict[str, bytes]:
     """By their places in the new folder, where the trees stand beside the run file."""
-    from logictree.read.json_schema import schema_files
+    from logictree.schema.json_schema import schema_files
 
     trees = bundled("trees")
     origins = {"run.yaml": bundled("runs") / f"{name}.yaml"}

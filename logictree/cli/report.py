@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from logictree.cli.terminal import count, printable
-from logictree.read.problems import suggest
+from logictree.problems import suggest
 
 
 class Format(StrEnum):
@@ -33,7 +33,7 @@ def report(
     ] = False,
 ) -> None:
     """Write a result folder's report again: report.html, tables.xlsx and figures. Nothing is recomputed."""
-    from logictree.report.findings import Findings
+    from logictree.figures.summary import Findings
     from logictree.report.write import write_files
     from logictree.results.results import open_results
 
@@ -44,7 +44,7 @@ def report(
         _warn(f"the report lacks the trees, MFDs and maps, as the inputs cannot be read: {problem}")
     written = write_files(found, sites, imts, suffix.value, all_figures)
     if suffix is Format.png:
-        from logictree.report.png import missing_letters
+        from logictree.figures.png import missing_letters
 
         names = (*found.sites, *found.sources, *found.nodes, *found.arrays["branch_id"])
         if missing := missing_letters("".join(names)):
@@ -59,8 +59,8 @@ def _warn(message: str) -> None:
 
 
 def _imt_name(given: str) -> str:
-    from logictree.read.faults import Faults
-    from logictree.read.periods import imt_name, parse_imt
+    from logictree.periods import imt_name, parse_imt
+    from logictree.schema.mistakes import Faults
 
     try:
         return imt_name(parse_imt(given))

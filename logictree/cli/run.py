@@ -57,10 +57,10 @@ def run(
 ) -> None:
     """Compute the mean and fractile hazard of a whole logic tree, and write its tables and report."""
     started = time.perf_counter()
+    from logictree.cluster.cache import Cache
+    from logictree.cluster.connect import Where
     from logictree.engine import run_study
-    from logictree.read.study import load
-    from logictree.schedule.cache import Cache
-    from logictree.schedule.cluster import Where
+    from logictree.study.study import load
 
     try:
         where = Where(
@@ -75,7 +75,7 @@ def run(
     study = load(file, pin=read_pins(pin))
     print_problems(study.warnings, "warning: ")
     if dry_run and cluster:
-        from logictree.schedule.jobqueue import job_script
+        from logictree.cluster.queues.jobqueue import job_script
 
         print(job_script(cluster))
         return
@@ -112,7 +112,7 @@ def _progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def _print_summary(results: "Results", folder: Path, report: bool, seconds: float) -> None:
-    from logictree.read.requests import main_rate
+    from logictree.study.requests import main_rate
 
     info, a = results.info, results.arrays
     fractiles = f"from {info['samples']:,} sampled paths" if info["method"] == "sample" else "from every path"

@@ -12,7 +12,7 @@ def schema(
     out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write.")] = Path("schemas"),
 ) -> None:
     """Write JSON Schemas of run, SSC and GMC files, so that an editor can complete and check them."""
-    from logictree.read.json_schema import write_schemas
+    from logictree.schema.json_schema import write_schemas
     from logictree_models.errors import ModelError
 
     try:

@@ -8,7 +8,7 @@ import typer
 
 from logictree.cli.options import Pins, read_pins
 from logictree.cli.terminal import LINE_WIDTH, count, printable
-from logictree.read.problems import suggest
+from logictree.problems import suggest
 
 
 def show(
@@ -22,11 +22,11 @@ def show(
     pin: Pins = None,
 ) -> None:
     """Draw the logic tree, with its weights and notes: in the terminal, as SVG, or as GraphML."""
-    from logictree.read.study import load
-    from logictree.report.tree_graphml import graphml
-    from logictree.report.tree_outline import outline
-    from logictree.report.tree_svg import units_svg
-    from logictree.report.tree_text import outline_lines
+    from logictree.figures.tree.graphml import graphml
+    from logictree.figures.tree.outline import outline
+    from logictree.figures.tree.svg import units_svg
+    from logictree.figures.tree.text import outline_lines
+    from logictree.study.study import load
 
     if out and out.suffix.lower() not in (".svg", ".graphml"):
         raise typer.BadParameter(f"'{out}' is neither a .svg nor a .graphml file", param_hint="--out")

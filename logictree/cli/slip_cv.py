@@ -9,7 +9,7 @@ import typer
 
 from logictree.cli.options import Pins, read_pins
 from logictree.cli.terminal import count, print_table, printable
-from logictree.read.problems import suggest
+from logictree.problems import suggest
 
 if TYPE_CHECKING:
     from logictree.results.tables import Rows
@@ -92,7 +92,7 @@ def _read_field(text: str) -> tuple[str, Any]:
 
 
 def _mfd(kind: str, fields: Mapping[str, Any]) -> "MFD":
-    from logictree.read.faults import Faults, choose, parse, under
+    from logictree.schema.mistakes import Faults, choose, parse, under
     from logictree_models.mfd import MFDS
 
     try:
@@ -118,8 +118,8 @@ def _one(mfd: "MFD", trench: "Trench") -> None:
 
 
 def _tree(file: Path, only: list[str], pins: dict[str, str], trench: "Trench", out: Path | None) -> None:
-    from logictree.read.study import load
     from logictree.slip.leaves import mfd_rows, source_cvs, source_rows
+    from logictree.study.study import load
     from logictree_models.slip_cv import RELATIONS
 
     known = {facts.unit.name: facts for facts in load(file, pin=pins).facts}

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
 
-from logictree.read.problems import InputError, Problem
+from logictree.problems import InputError, Problem
 
 MOST_PROBLEMS = 200
 LINE_WIDTH = 110
@@ -50,8 +50,8 @@ def _excerpt(problem: Problem) -> list[str]:
 
 @lru_cache(maxsize=8)
 def _lines(file: Path) -> list[str]:
-    from logictree.read.encoding import read_text
-    from logictree.read.files import InputFiles
+    from logictree.formats.encoding import read_text
+    from logictree.formats.files import InputFiles
 
     try:
         return [] if file.suffix.lower().startswith(".xls") else read_text(file, InputFiles()).split("\n")

@@ -8,10 +8,10 @@ import typer
 
 from logictree.cli.options import Pins, read_pins
 from logictree.cli.terminal import count, print_problems, print_table, printable
-from logictree.read.problems import InputError, Problem
+from logictree.problems import InputError, Problem
 
 if TYPE_CHECKING:
-    from logictree.read.study import Study
+    from logictree.study.study import Study
 
 
 def validate(
@@ -21,7 +21,7 @@ def validate(
     pin: Pins = None,
 ) -> None:
     """Check a file: every problem at once, or its counts and a summary of each source."""
-    from logictree.read.study import load
+    from logictree.study.study import load
 
     try:
         study = load(file, pin=read_pins(pin))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from logictree.read.problems import suggest
+from logictree.problems import suggest
 
 
 def verify(
@@ -18,7 +18,7 @@ def verify(
     ] = None,
 ) -> None:
     """Rerun the PEER cases against stored curves, and write a dated pass or fail record."""
-    from logictree.schedule.cluster import Where
+    from logictree.cluster.connect import Where
     from logictree.verify import peer
 
     started, stored = datetime.now().astimezone(), peer.stored_curves()

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from logictree.openquake.findings import Findings
+from logictree.formats.files import InputFiles
+from logictree.openquake.messages import Findings
 from logictree.openquake.nrml import Element, check_sum, read_nrml
-from logictree.read.files import InputFiles
 
 _ATTRIBUTES = (
     "branchSetID",

@@ -4,15 +4,15 @@ import os
 from pathlib import Path
 from typing import Any
 
-from logictree.openquake.findings import Findings
+from logictree.formats.files import InputFiles, absolute
 from logictree.openquake.ground_motion import GroundMotion
 from logictree.openquake.job import Job, check_settings, integration_settings, output_settings, read_levels
+from logictree.openquake.messages import Findings
 from logictree.openquake.sites import COLUMNS, Site, read_sites
 from logictree.openquake.source_tree import SourceTree, convert_sources
 from logictree.openquake.writing import Commented, csv_text, yaml_text
-from logictree.read.files import InputFiles, absolute
-from logictree.read.json_schema import schema_files
-from logictree.read.problems import InputError, Position, Problem
+from logictree.problems import InputError, Position, Problem
+from logictree.schema.json_schema import schema_files
 
 _INLINE_SITES = 12
 

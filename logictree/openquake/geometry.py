@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from logictree.openquake.findings import refusal
+from logictree.openquake.messages import refusal
 from logictree.openquake.nrml import Element
 from logictree_models.errors import ModelError
 from logictree_models.geometry import sphere

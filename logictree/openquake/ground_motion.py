@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from logictree.openquake.branch_sets import Branch, BranchSet, only_branch, read_branch_sets
-from logictree.openquake.findings import Findings, refusal
 from logictree.openquake.job import Job, imt_name, period_of
+from logictree.openquake.messages import Findings, refusal
 from logictree.openquake.nrml import Element, check_sum
 from logictree.openquake.sites import Site
 from logictree.openquake.writing import Commented, Names, csv_text, node
-from logictree.read.problems import suggest
+from logictree.problems import suggest
 from logictree_models.errors import ModelError
 from logictree_models.gmm import build_model, read_table
 from logictree_models.gmm.openquake import LOADING_OPTIONS, PREFIX

@@ -8,14 +8,14 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from logictree.openquake.findings import Findings, refusal
+from logictree import limits
+from logictree.formats.encoding import read_text
+from logictree.formats.files import InputFiles
+from logictree.formats.values import Text
+from logictree.openquake.messages import Findings, refusal
 from logictree.openquake.nrml import LARGEST, number
 from logictree.openquake.writing import Commented
-from logictree.read import limits
-from logictree.read.encoding import read_text
-from logictree.read.files import InputFiles
-from logictree.read.problems import InputError, Position, Problem
-from logictree.read.values import Text
+from logictree.problems import InputError, Position, Problem
 
 _CARRIED = """
     description calculation_mode sites sites_csv site_model_file reference_vs30_value reference_vs30_type

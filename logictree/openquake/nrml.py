@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from xml.parsers import expat
 
-from logictree.openquake.findings import refusal
-from logictree.read import limits
-from logictree.read.encoding import read_text
-from logictree.read.files import InputFiles
-from logictree.read.problems import InputError, Position, Problem
+from logictree import limits
+from logictree.formats.encoding import read_text
+from logictree.formats.files import InputFiles
+from logictree.openquake.messages import refusal
+from logictree.problems import InputError, Position, Problem
 
 LARGEST = 1e30  # above any moment rate, and safe to multiply
 

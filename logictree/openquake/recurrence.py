@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from logictree.openquake.findings import refusal
+from logictree import limits
 from logictree.openquake.job import Job
+from logictree.openquake.messages import refusal
 from logictree.openquake.nrml import Element
-from logictree.read import limits
 from logictree_models.errors import ModelError
 
 LN10 = math.log(10)

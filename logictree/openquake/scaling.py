@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from logictree.openquake.findings import refusal
+from logictree.openquake.messages import refusal
 from logictree.openquake.nrml import Element
 from logictree_models.errors import ModelError
 

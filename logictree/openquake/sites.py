@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from logictree.openquake.findings import Findings, refusal
+from logictree import limits
+from logictree.formats.encoding import read_text
+from logictree.formats.tables import read_table
 from logictree.openquake.job import Job
+from logictree.openquake.messages import Findings, refusal
 from logictree.openquake.nrml import number, read_nrml
-from logictree.read import limits
-from logictree.read.encoding import read_text
-from logictree.read.problems import InputError, Position, Problem
-from logictree.read.tables import read_table
+from logictree.problems import InputError, Position, Problem
 from logictree_models.geometry import sphere
 
 Site = dict[str, Any]

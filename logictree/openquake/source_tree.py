@@ -4,19 +4,19 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from logictree import limits
+from logictree.formats.values import Text
 from logictree.openquake.branch_sets import Branch, BranchSet, only_branch, read_branch_sets
 from logictree.openquake.decisions import Nodes, Switch, factored, outcomes
-from logictree.openquake.findings import Findings, refusal
 from logictree.openquake.geometry import Zone
 from logictree.openquake.job import Job
+from logictree.openquake.messages import Findings, refusal
 from logictree.openquake.nrml import Element
 from logictree.openquake.recurrence import GutenbergRichter
 from logictree.openquake.sources import Source, gather_points, read_sources
 from logictree.openquake.uncertainties import CHANGES, SETS_RATE
 from logictree.openquake.writing import Commented, Names, csv_text
-from logictree.read import limits
-from logictree.read.problems import InputError, Problem, suggest
-from logictree.read.values import Text
+from logictree.problems import InputError, Problem, suggest
 from logictree_models.errors import ModelError
 
 _ADDING = ("sourceModel", "extendModel")

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from logictree.openquake.findings import Findings, refusal
 from logictree.openquake.geometry import Geometry, SimpleFault, Zone, read_geometry
 from logictree.openquake.job import Job
+from logictree.openquake.messages import Findings, refusal
 from logictree.openquake.nrml import Element, check_sum, read_nrml
 from logictree.openquake.recurrence import Recurrence, read_mfd, split_multiple
 from logictree.openquake.scaling import POINT, read_relation, scaling_field
-from logictree.read.problems import Position
+from logictree.problems import Position
 
 _FLOATING = ("magScaleRel", "ruptAspectRatio")
 _ZONE = (*_FLOATING, "nodalPlaneDist", "hypoDepthDist")

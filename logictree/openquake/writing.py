@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from logictree.read.language import RESERVED
+from logictree.tree.language import RESERVED
 
 WIDTH = 110
 _PLAIN = re.compile(r"[A-Za-z](?:[ :]?[\w./()+-])*")

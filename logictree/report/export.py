@@ -7,11 +7,11 @@ from contextlib import suppress
 from itertools import count, product
 from pathlib import Path
 
-from logictree.report.catalogue import Kind, labels
+from logictree.figures.catalogue import Kind, labels
+from logictree.figures.summary import Findings
+from logictree.figures.svg import Figure
+from logictree.figures.words import scientific
 from logictree.report.files import file_stems, whole
-from logictree.report.findings import Findings
-from logictree.report.svg import Figure
-from logictree.report.words import scientific
 from logictree.results.tables import write_csv
 
 DEFAULT_SITES = 5
@@ -51,7 +51,7 @@ def export_figures(
             file = next(each for each in names if each in index or not (folder / each).exists())
             with whole(folder / file) as partial:
                 if suffix == "png":
-                    from logictree.report.png import write_png
+                    from logictree.figures.png import write_png
 
                     write_png(partial, figure.svg)
                 else:

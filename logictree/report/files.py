@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from logictree.schedule.failure import RunError
+from logictree.cluster.failure import RunError
 
 LONGEST_STEM = 40  # three of them and a folder fit Windows' 260 characters
 

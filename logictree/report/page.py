@@ -18,11 +18,12 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
-from logictree.read.requests import REPORT_SITES
-from logictree.report import tables, words
-from logictree.report.catalogue import Kind, labels
-from logictree.report.findings import Findings
-from logictree.report.svg import as_markup
+from logictree.figures import words
+from logictree.figures.catalogue import Kind, labels
+from logictree.figures.summary import Findings
+from logictree.figures.svg import as_markup
+from logictree.report import tables
+from logictree.study.requests import REPORT_SITES
 
 MOST_CURVES = 2000  # sites x IMTs in one page
 MOST_SITES = 500

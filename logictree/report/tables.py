@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from logictree.aggregate.spectra import off_curve_note
-from logictree.report.findings import Findings
-from logictree.report.sensitivity import ranked_nodes
-from logictree.report.svg import as_markup
-from logictree.report.words import (
+from logictree.figures.sensitivity import ranked_nodes
+from logictree.figures.summary import Findings
+from logictree.figures.svg import as_markup
+from logictree.figures.words import (
     DASH,
     EPSILON,
     counted,

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from logictree.aggregate.spectra import ABOVE, BELOW, STEP, off_curve_note
-from logictree.report.findings import Findings
-from logictree.report.svg import STAMP
+from logictree.figures.summary import Findings
+from logictree.figures.svg import STAMP
 from logictree.report.xlsx import Row, write_xlsx
 from logictree.results.tables import table_names
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from logictree.report.catalogue import catalogue
+from logictree.figures.catalogue import catalogue
+from logictree.figures.summary import Findings
 from logictree.report.export import export_figures, select
 from logictree.report.files import whole
-from logictree.report.findings import Findings
 from logictree.report.page import page, page_sites
 from logictree.report.workbook import write_workbook
 

@@ -10,10 +10,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from logictree.read.files import MANIFEST
-from logictree.read.problems import InputError, Position, Problem
+from logictree.cluster.failure import RunError
+from logictree.formats.files import MANIFEST
+from logictree.problems import InputError, Position, Problem
 from logictree.results.layout import FORMAT_VERSION
-from logictree.schedule.failure import RunError
 
 FORMAT = "logictree-results"
 REPORT_FILES = ("report.html", "tables.xlsx", "figures/index.csv")

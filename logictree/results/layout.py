@@ -8,11 +8,11 @@ import numpy as np
 
 from logictree.aggregate.spectra import level_at
 from logictree.aggregate.statistics import Aggregator
-from logictree.read.periods import imt_name
-from logictree.read.requests import DeaggregationRequest, uhs_rates
-from logictree.schedule.deaggregation import Deaggregated
-from logictree.schedule.hazard import Hazard
-from logictree.schedule.plan import Plan
+from logictree.periods import imt_name
+from logictree.plan.deaggregation import Deaggregated
+from logictree.plan.hazard import Hazard
+from logictree.plan.plan import Plan
+from logictree.study.requests import DeaggregationRequest, uhs_rates
 from logictree_calculators.deaggregation import STEP_EPSILON
 
 FORMAT_VERSION = 1

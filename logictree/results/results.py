@@ -6,11 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from logictree.read.files import InputFiles
-from logictree.read.study import Study, load
+from logictree.formats.files import InputFiles
 from logictree.results.folder import read_info, refusal, replacing
 from logictree.results.layout import FORMAT_VERSION, Variables, read_netcdf, write_netcdf
 from logictree.results.tables import TABLES, Arrays, Rows, table_names, write_csv
+from logictree.study.study import Study, load
 
 if TYPE_CHECKING:
     import pandas

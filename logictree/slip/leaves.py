@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from logictree.read.review import SourceFacts
 from logictree.results.tables import Rows
 from logictree.slip.trench import Trench, describe
+from logictree.study.source_facts import SourceFacts
 from logictree_calculators.ruptures import FloatingRuptures
 from logictree_models.mfd import MFD
 from logictree_models.slip_cv import RELATIONS

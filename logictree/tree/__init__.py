@@ -1,1 +1,1 @@
-"""Nodes, their DAG, and the counting, enumerating and sampling of paths."""
+"""The tree language, the DAG of nodes, and the counting, enumerating and sampling of paths."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from logictree.read.problems import Position
+from logictree.problems import Position
 
 
 class Broken:

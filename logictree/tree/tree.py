@@ -7,11 +7,11 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 
-from logictree.read.weights import weights_at
 from logictree.tree.count import count_pairs, count_paths
 from logictree.tree.expand import Leaf, guards, nodes_in
 from logictree.tree.nodes import Choice, Expression, Node, walk
 from logictree.tree.paths import UNREACHED, LeafTable, PathSpace
+from logictree.tree.weights import weights_at
 from logictree_models.arrays import Floats
 
 

@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
+from logictree.cluster.connect import Where
+from logictree.cluster.versions import code_fingerprint, package_versions
 from logictree.engine import run_study
 from logictree.examples import bundled
-from logictree.read.study import load
-from logictree.schedule.cluster import Where
-from logictree.schedule.versions import code_fingerprint, package_versions
+from logictree.study.study import load
 
 TOLERANCE = 0.002
 AREA_TOLERANCE = 0.01  # the plain sum lays its own, finer grid on a polygon

@@ -4,7 +4,7 @@ import timeit
 from functools import partial
 
 import logictree
-from logictree.schedule.plan import Plan
+from logictree.plan.plan import Plan
 from logictree_calculators.exceedance import hazard_curves
 from tests.benchmarks.generated import REGION
 from tests.builders import FAULT, study, write

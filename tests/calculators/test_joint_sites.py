@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import logictree
-from logictree.schedule.plan import Plan
+from logictree.plan.plan import Plan
 from tests.builders import FAULT, POINT, compute, node, study, write
 from tests.oracle.plain_sum import path_hazards, totals
 

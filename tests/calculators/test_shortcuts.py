@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import logictree
-from logictree.schedule.plan import Plan
+from logictree.plan.plan import Plan
 from logictree_calculators.shortcuts import may_collapse, may_merge
 from tests.builders import FAULT, branches, compute, node, study, write
 from tests.oracle.plain_sum import fractile, path_hazards, period_of, totals

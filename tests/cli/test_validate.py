@@ -208,5 +208,5 @@ def test_validate_imports_nothing_slow():
     script = "import sys, logictree.cli as c; c.app(sys.argv[1:], standalone_mode=False); print(*sys.modules)"
     command = [sys.executable, "-c", script, "validate", ROOT / "runs" / "hanford.yaml"]
     loaded = set(subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout.split())
-    assert "logictree.read.slips" in loaded
+    assert "logictree.study.checks.likely_mistakes" in loaded
     assert not loaded & {"numba", "dask", "distributed", "xarray", "matplotlib", "scipy.stats", "pandas"}

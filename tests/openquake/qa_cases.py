@@ -20,11 +20,11 @@ from pathlib import Path
 import numpy as np
 
 import logictree
+from logictree.formats.files import InputFiles
 from logictree.openquake.convert import convert_job
-from logictree.openquake.findings import Findings
 from logictree.openquake.job import Job, imt_name
+from logictree.openquake.messages import Findings
 from logictree.openquake.sites import read_sites
-from logictree.read.files import InputFiles
 
 TOLERANCE = 0.05
 LEAST_POE = 1e-5

@@ -6,8 +6,8 @@ import re
 import pytest
 
 import logictree
+from logictree import limits
 from logictree.openquake.convert import convert_job
-from logictree.read import limits
 from tests.docs import command
 from tests.openquake import jobs
 from tests.openquake.jobs import branch_set, fault, gr

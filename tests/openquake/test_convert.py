@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import logictree
+from logictree.formats.files import InputFiles
+from logictree.formats.yaml_file import load_yaml
 from logictree.openquake.uncertainties import CHANGES
 from logictree.openquake.writing import Commented, yaml_text
-from logictree.read.files import InputFiles
-from logictree.read.yaml_file import load_yaml
 from logictree_calculators.formula import Formula
 from tests.openquake import jobs
 from tests.openquake.jobs import branch_set, fault, gr, imported, point

@@ -9,8 +9,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from logictree.read.problems import InputError
-from logictree.read.study import load
+from logictree.problems import InputError
+from logictree.study.study import load
 
 ROOT = Path(__file__).resolve().parents[2]
 

@@ -10,7 +10,7 @@ import yaml
 from typer.testing import CliRunner
 
 from logictree.cli import app
-from logictree.read.study import load
+from logictree.study.study import load
 
 ROOT = Path(__file__).resolve().parents[2]
 

@@ -1,0 +1,1 @@
+"""Where tasks run: dask clusters and the cache."""

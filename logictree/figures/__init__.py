@@ -1,0 +1,1 @@
+"""The figures, drawn as plain SVG."""

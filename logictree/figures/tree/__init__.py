@@ -1,0 +1,1 @@
+"""Drawings of a logic tree: SVG, text and GraphML."""

@@ -1,0 +1,70 @@
+"""YAML values that behave as Python's own and remember where and how they were typed."""
+
+from typing import Any, Self
+
+from logictree.problems import Position
+
+
+class Text(str):
+    """A string. Its position says which folder a file name is relative to."""
+
+    position: Position
+
+    def __new__(cls, text: str, position: Position) -> Self:
+        self = super().__new__(cls, text)
+        self.position = position
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
+class Number(float):
+    """A number with its spelling, so that the id `010` or `1.10` survives."""
+
+    text: str
+
+    def __new__(cls, value: float, text: str) -> Self:
+        self = super().__new__(cls, value)
+        self.text = text
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return float, (float(self),)
+
+
+class Map(dict[str, Any]):
+    """A mapping. Keys are always text, as typed."""
+
+    def __init__(self, position: Position) -> None:
+        super().__init__()
+        self.position = position
+        self.key_positions: dict[str, Position] = {}
+        self.positions: dict[str, Position] = {}
+
+    def put(self, key: str, value: Any, key_position: Position, position: Position) -> None:
+        self[key] = value
+        self.key_positions[key] = key_position
+        self.positions[key] = position
+
+
+class Seq(list[Any]):
+    """A list."""
+
+    def __init__(self, position: Position) -> None:
+        super().__init__()
+        self.position = position
+        self.positions: list[Position] = []
+
+    def put(self, value: Any, position: Position) -> None:
+        self.append(value)
+        self.positions.append(position)
+
+
+def spelling(value: object) -> str:
+    """A scalar as it was typed."""
+    if isinstance(value, Number):
+        return value.text
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "null" if value is None else str(value)

@@ -1,0 +1,101 @@
+"""The slips that people make in YAML, each told by its cause."""
+
+import re
+from pathlib import Path
+
+import yaml
+
+from logictree.limits import MAX_NESTING
+from logictree.problems import Position, Problem
+
+CURLY_QUOTES = "\u2018\u2019\u201c\u201d\u201e"
+DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
+THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+# What "tables\new.csv" and its like turn into.
+ESCAPED = re.compile("[\x00-\x1f\x85\xa0\u2028\u2029\ud800-\udfff]")
+
+Slip = tuple[str, str]
+CURLY: Slip = ("curly quotes, as Word types them, are not quotes in YAML", "use straight quotes or none")
+BACKSLASH: Slip = (
+    "a backslash between double quotes starts an escape such as \\n",
+    "use / in paths, or single quotes",
+)
+NO_SPACE: Slip = ("there is no space after the colon", "write 'key: value'")
+COMMA_IN_TEXT: Slip = ("between { and }, a comma ends the text", "put the whole text in quotes")
+TOO_DEEP: Slip = (
+    f"lists, mappings and includes are nested beyond the limit of {MAX_NESTING}",
+    "check the brackets, or flatten the tree with named nodes",
+)
+_TAB: Slip = ("there is a tab, which YAML does not take as indentation", "use spaces")
+_ODD_SPACE = re.compile("[\xa0\u2000-\u200d\u202f\u2060\u3000\ufeff]")
+_SPACE: Slip = (
+    "there is a non-breaking or other special space, as pasted from Word or a web page",
+    "retype it as an ordinary space",
+)
+_WIDE: Slip = ("there is a full-width colon or comma", "retype it as ':' or ',' with a space after it")
+_MINUS: Slip = ("the minus sign is a typographic dash, as pasted from a paper", "retype it as '-'")
+_IN_LINE = (
+    (re.compile(r"^[ -]*\t"), _TAB),
+    (_ODD_SPACE, _SPACE),
+    (re.compile(f"(?<!\\w)[{CURLY_QUOTES}]"), CURLY),
+    (re.compile("[\uff1a\uff0c]"), _WIDE),
+    (re.compile(r"^[ -]*\w+:(?=[^\s\\/])"), NO_SPACE),
+)
+_FIXES = (
+    ("mapping values are not allowed", "line this key up with its neighbours, or quote text that has ': '"),
+    ("flow sequence", "close the [ with ], and put commas between its items"),
+    ("flow mapping", "close the { with }, put commas between its items, and quote text that has [ ] or ,"),
+    ("quoted scalar", "close the quote"),
+    ("simple key", "write 'key: value', with a colon and a space"),
+    ("cannot start any token", "put the text in quotes"),
+    ("alias", "put text that starts with * in quotes"),
+)
+
+
+def decimal_comma(typed: str) -> Slip:
+    fix = f"write {typed.replace(',', '.')}, or put a space after the comma if these are two numbers"
+    if THOUSANDS.fullmatch(typed):
+        fix = fix.replace("write", f"write {typed.replace(',', '')} or")
+        return f"'{typed}' looks like a number with a thousands mark or a decimal comma", fix
+    return f"'{typed}' looks like a number with a decimal comma", fix
+
+
+def in_plain_text(text: str) -> tuple[Slip, str] | None:
+    """The slip in an unquoted key or value that is not prose, and what was meant."""
+    if text[0] in CURLY_QUOTES:
+        return CURLY, text.strip(CURLY_QUOTES)
+    if _ODD_SPACE.search(text):
+        return _SPACE, _ODD_SPACE.sub(" ", text).strip()
+    if re.fullmatch("[0-9.]*[eE]?[\u2010-\u2014\u2212][0-9.]+([eE].?[0-9]+)?", text) and (
+        not text[0].isdigit() or "e" in text.lower()
+    ):
+        return _MINUS, re.sub("[\u2010-\u2014\u2212]", "-", text)
+    if re.match("[\\w.-]+(\uff1a|\uff0c ?[-0-9])", text, re.ASCII):
+        return _WIDE, text
+    return None
+
+
+def syntax_problem(error: yaml.MarkedYAMLError, text: str, path: Path) -> Problem:
+    """The parser says where it gave up; the cause is on that line, or where the construct began."""
+    lines = text.split("\n")
+    marks = [mark for mark in (error.problem_mark, error.context_mark) if mark is not None]
+    said = f"{error.problem} {error.context or ''}".strip()
+    here = Position(path, marks[0].line + 1, marks[0].column + 1) if marks else Position(path)
+    if "nesting depth" in said:  # libyaml's own limit, met as it looks ahead
+        return Problem(here, "", *TOO_DEEP)
+    if "escape" in said or "hexdecimal" in said:
+        return Problem(here, "", *BACKSLASH)
+    if "tab character" in said or "'\\t'" in said:
+        return Problem(here, "", *_TAB)
+    for number in (*(mark.line for mark in marks), here.line - 2):
+        line = re.sub(r"(^|\s)#.*", "", lines[number]) if 0 <= number < len(lines) else ""
+        line = re.sub(r"""("[^"]*"|'[^']*')""", lambda quoted: "x" * len(quoted.group()), line)
+        is_prose = re.match(r"[ -]*(note|title): [^:]*$", line)
+        for pattern, slip in _IN_LINE:
+            if not is_prose and (found := pattern.search(line)):
+                return Problem(Position(path, number + 1, found.end()), "", *slip)
+    if len(marks) == 2 and any(word in said for word in ("flow seq", "flow map", "quoted", "simple key")):
+        said += f", at line {here.line}"
+        here = Position(path, marks[1].line + 1, marks[1].column + 1)
+    fix = next((fix for sign, fix in _FIXES if sign in said), "check the indentation and the brackets here")
+    return Problem(here, "", f"this is not valid YAML ({said})", fix)

@@ -1,0 +1,135 @@
+"""Groups the leaves of sources and regions into families that share their expensive part."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from logictree.aggregate.curves import Mixing, Reading
+from logictree.study.regions import MotionLeaf
+from logictree.study.settings import Settings
+from logictree.study.sources import Recurrence
+from logictree.tree.nodes import Assignment
+from logictree.tree.tree import Unit
+from logictree_calculators.family import Seismicity
+from logictree_calculators.motion import Variant
+from logictree_calculators.shortcuts import with_shortcuts
+from logictree_models.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class MotionFamily:
+    """A model with all its options, adjustments and sigmas. Its curves start at column `first`."""
+
+    variants: tuple[Variant, ...]
+    imts: tuple[int, ...]
+    first: int
+    branches: Assignment  # what all its leaves have in common
+    leaves: tuple[tuple[Ints, Ints], ...]  # for each variant: the tree's leaves, and their shifts
+
+
+@dataclass(frozen=True, eq=False)
+class SourceFamily:
+    """A geometry with all its recurrences. Its curves start at row `first`."""
+
+    seismicity: Seismicity
+    first: int
+    branches: Assignment
+    siblings: int  # recurrences of the whole source, pinned out or not
+
+
+def motion_families(
+    region: Unit, settings: Settings, ln_levels: Floats
+) -> tuple[list[MotionFamily], Reading]:
+    """The families that the tree's leaves need, and where each leaf reads its curve."""
+    candidates = [(assignment, leaf) for assignment, leaf in region.candidates if leaf]
+    imts: dict[int, set[int]] = {}
+    for _, leaf in candidates:
+        imts.setdefault(id(leaf.median.model), set()).update(leaf.imts)
+    groups: dict[object, list[tuple[Assignment, MotionLeaf]]] = {}
+    for assignment, leaf in candidates:
+        model = leaf.median.model
+        groups.setdefault((type(model), model.coefficients, frozenset(imts[id(model)])), []).append(
+            (assignment, leaf)
+        )
+
+    places = {leaf: index for index, (_, leaf) in enumerate(region.leaves) if leaf}
+    sites = max(len(leaf.shift) for _, leaf in candidates)
+    count, levels = len(region.leaves), ln_levels.shape[1]
+    first, step, origin = np.zeros(count, np.int64), np.zeros(count), np.zeros((count, sites, len(ln_levels)))
+    families, width = [], 0
+    for members in groups.values():
+        live = tuple(sorted(imts[id(members[0][1].median.model)]))
+        if not live or not any(leaf in places for _, leaf in members):
+            continue
+        variants, shifts_of = _variants([leaf for _, leaf in members])
+        if not settings.run.integration.exact:
+            variants = with_shortcuts(
+                variants, list(settings.sites.values()), settings.periods, live, ln_levels
+            )
+        start, leaves = width, []
+        for variant, shift_of in zip(variants, shifts_of, strict=True):
+            kept = [(places[leaf], shift) for leaf, shift in shift_of.items() if leaf in places]
+            rows, shifts = np.array(kept, np.int64).reshape(-1, 2).T
+            leaves.append((rows, shifts))
+            first[rows] = width if variant.grid else width + shifts * levels
+            if variant.grid:
+                step[rows], origin[rows] = variant.grid.step, variant.grid.start + variant.shifts[shifts]
+            width += variant.width(levels)
+        families.append(MotionFamily(variants, live, start, _common([a for a, _ in members]), tuple(leaves)))
+    return families, Reading(first, step, origin, max(width, levels))
+
+
+def _variants(leaves: Sequence[MotionLeaf]) -> tuple[tuple[Variant, ...], list[dict[MotionLeaf, int]]]:
+    groups: dict[object, list[MotionLeaf]] = {}
+    for leaf in leaves:
+        groups.setdefault((leaf.median, leaf.scatter), []).append(leaf)
+    variants, shifts_of = [], []
+    for members in groups.values():
+        distinct = {leaf.shift.tobytes(): leaf.shift for leaf in members}
+        index = {key: place for place, key in enumerate(distinct)}
+        variants.append(
+            Variant(members[0].median, members[0].scatter, np.stack(np.broadcast_arrays(*distinct.values())))
+        )
+        shifts_of.append({leaf: index[leaf.shift.tobytes()] for leaf in members})
+    return tuple(variants), shifts_of
+
+
+def source_families(source: Unit, region: str, max_distance: float) -> tuple[list[SourceFamily], Mixing]:
+    """The families that the tree's leaves need, and how each leaf is made of their recurrences."""
+    groups: dict[int, dict[Recurrence, None]] = {}
+    users: dict[int, list[Assignment]] = {}
+    for assignment, leaf in source.candidates:
+        for part in leaf.parts if leaf and leaf.region == region else ():
+            groups.setdefault(id(part.recurrence.ruptures), {})[part.recurrence] = None
+            users.setdefault(id(part.recurrence.ruptures), []).append(assignment)
+    parts = [leaf.parts if leaf and leaf.region == region else () for _, leaf in source.leaves]
+    needed = {id(part.recurrence.ruptures) for leaf in parts for part in leaf}
+    families: list[SourceFamily] = []
+    rows: dict[Recurrence, int] = {}
+    siblings = sum(map(len, groups.values()))
+    for geometry, members in groups.items():
+        if geometry in needed:
+            recurrences, first = list(members), len(rows)
+            magnitudes = np.unique(np.concatenate([recurrence.magnitudes for recurrence in recurrences]))
+            rates = np.zeros((len(recurrences), len(magnitudes)))
+            for row, recurrence in enumerate(recurrences):
+                rates[row, np.searchsorted(magnitudes, recurrence.magnitudes)] = recurrence.rates
+                rows[recurrence] = first + row
+            seismicity = Seismicity(recurrences[0].ruptures, magnitudes, rates, max_distance)
+            families.append(SourceFamily(seismicity, first, _common(users[geometry]), siblings))
+    flat = [part for leaf in parts for part in leaf]
+    return families, Mixing(
+        np.cumsum([0, *map(len, parts)], dtype=np.int64),
+        np.array([rows[part.recurrence] for part in flat], np.int64),
+        np.array([part.activity for part in flat], float),
+        len(rows),
+    )
+
+
+def _common(assignments: Sequence[Assignment]) -> Assignment:
+    return {
+        node: branch
+        for node, branch in assignments[0].items()
+        if len(node.branches) > 1 and all(other.get(node) == branch for other in assignments)
+    }

@@ -1,0 +1,126 @@
+"""The plan of a run: a DAG from geometries and ground-motion models, through leaf families, to statistics."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+
+from logictree.aggregate.curves import Term
+from logictree.plan.families import MotionFamily, SourceFamily, motion_families, source_families
+from logictree.study.settings import Settings
+from logictree.tree.tree import Tree
+from logictree_calculators.exceedance import seconds_a_period
+from logictree_calculators.family import Block
+
+TASK_SECONDS = 0.3  # sites are added to a task up to this,
+LONG_TASK_SECONDS = 8.0  # and its periods are halved beyond this
+SITES_BYTES = 2**19  # of one source's curves. Every source's are held at once for the statistics,
+PERIODS_BYTES = 2**22  # so these bound the memory, however many sites and periods there are
+STATISTICS = "statistics"
+
+
+@dataclass(frozen=True, eq=False)
+class LeafFamily:
+    """A geometry under a model. It becomes a task for each block of `sites` sites and `periods` IMTs."""
+
+    term: int
+    name: str
+    source: SourceFamily
+    motion: MotionFamily
+    seconds: float  # roughly, for one site and IMT
+    sites: int
+    periods: int
+
+    @property
+    def imt_blocks(self) -> list[tuple[int, ...]]:
+        blocks: dict[int, list[int]] = {}
+        for imt in self.motion.imts:
+            blocks.setdefault(imt // self.periods, []).append(imt)
+        return [tuple(block) for block in blocks.values()]
+
+    @property
+    def description(self) -> str:
+        taken = self.source.branches | self.motion.branches
+        branches = ", ".join(f"{node.name}={node.branches[index].id}" for node, index in taken.items())
+        model = self.motion.variants[0].median.model.name
+        return f"source {self.name} under {model}" + (f" ({branches})" if branches else "")
+
+
+class Plan:
+    """How work is cut depends on the inputs alone, never on the workers, so tasks' keys and bytes hold."""
+
+    def __init__(self, tree: Tree, settings: Settings) -> None:
+        self.tree, self.settings = tree, settings
+        self.sites = tuple(settings.sites.values())
+        most = max(map(len, settings.levels))
+        self.ln_levels = np.log(
+            [(*levels, *levels[-1:] * (most - len(levels))) for levels in settings.levels]
+        )
+        self.dag = nx.DiGraph()
+        self.terms: list[Term] = []
+        regions = {
+            table: motion_families(tree.units[table], settings, self.ln_levels)
+            for table in {r for _, r in tree.terms}
+        }
+        for source, region in tree.terms:
+            unit, name = tree.units[source], tree.units[region].name
+            motions, reading = regions[region]
+            geometries, mixing = source_families(
+                unit, name, settings.run.integration.in_region("max_distance", name)
+            )
+            for motion in motions:
+                for geometry in geometries:
+                    seconds = seconds_a_period(geometry.seismicity, motion.variants, most)
+                    size = self._block_size(geometry, motion, seconds)
+                    family = LeafFamily(len(self.terms), unit.name, geometry, motion, seconds, *size)
+                    self.dag.add_edges_from([(geometry, family), (motion, family), (family, STATISTICS)])
+            self.terms.append(Term(source, region, mixing, reading))
+
+    @property
+    def families(self) -> list[LeafFamily]:
+        return list(self.dag.predecessors(STATISTICS)) if self.dag else []
+
+    @property
+    def task_count(self) -> int:
+        return sum(-(-len(self.sites) // family.sites) * len(family.imt_blocks) for family in self.families)
+
+    def waves(self) -> Iterator[list[tuple[LeafFamily, Block]]]:
+        """The tasks that start at each site and IMT, in that order, so that curves are soon done with."""
+        starting: dict[int, list[tuple[LeafFamily, tuple[int, ...]]]] = {}
+        for family in self.families:
+            for imts in family.imt_blocks:
+                starting.setdefault(imts[0], []).append((family, imts))
+        for site in range(len(self.sites)):
+            for imt in sorted(starting):
+                due = [(family, imts) for family, imts in starting[imt] if site % family.sites == 0]
+                blocks = {
+                    size: self.block(site, *size) for size in {(family.sites, imts) for family, imts in due}
+                }
+                yield [(family, blocks[family.sites, imts]) for family, imts in due]
+
+    def block(self, first_site: int, sites: int, imts: tuple[int, ...]) -> Block:
+        periods = tuple(self.settings.periods[imt] for imt in imts)
+        return Block(
+            self.sites[first_site : first_site + sites], first_site, periods, imts, self.ln_levels[list(imts)]
+        )
+
+    def _block_size(self, geometry: SourceFamily, motion: MotionFamily, seconds: float) -> tuple[int, int]:
+        size = (
+            8 * geometry.siblings * sum(variant.width(self.ln_levels.shape[1]) for variant in motion.variants)
+        )
+        sites, periods = 1, 1 << (len(self.ln_levels) - 1).bit_length()
+
+        def fits(most_seconds: float, most_bytes: int) -> bool:
+            cells = sites * min(periods, len(self.ln_levels))
+            return cells * seconds <= most_seconds and cells * size <= most_bytes
+
+        while periods > 1 and not fits(LONG_TASK_SECONDS, PERIODS_BYTES):
+            periods //= 2
+        while (
+            periods >= len(self.ln_levels)
+            and sites < len(self.sites)
+            and fits(TASK_SECONDS / 2, SITES_BYTES // 2)
+        ):
+            sites *= 2
+        return sites, periods

@@ -1,1 +1,0 @@
-"""From text to a validated study: YAML and tables with positions, the schema, messages."""

@@ -1,1 +1,0 @@
-"""The plan of tasks, dask clusters and the cache."""

@@ -1,0 +1,203 @@
+"""The run file's settings."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from logictree import limits
+from logictree.periods import imt_name
+from logictree.schema.fields import (
+    Flag,
+    Imt,
+    Latitude,
+    Longitude,
+    Name,
+    NotNegative,
+    Positive,
+    Real,
+    Schema,
+    Whole,
+    lower_case,
+)
+from logictree_models.errors import ModelError
+
+EVERY = "*"  # the key of a setting that is not given by region or by IMT
+
+
+def _in_km(z1pt0: float) -> float:
+    if z1pt0 > 10:
+        raise ModelError(
+            f"z1pt0 is in km, and {z1pt0:g} looks like metres, as OpenQuake has it", f"write {z1pt0 / 1000:g}"
+        )
+    return z1pt0
+
+
+class SiteEntry(Schema):
+    id: Name = Field(description="The site's name in the results.")
+    lon: Longitude = Field(description="Degrees east.")
+    lat: Latitude = Field(description="Degrees north.")
+    vs30: Real = Field(ge=10, le=10_000, description="Shear-wave velocity of the top 30 m, in m/s.")
+    vs30_measured: Flag = Field(default=False, description="Whether Vs30 was measured, not inferred.")
+    z1pt0: Annotated[NotNegative, AfterValidator(_in_km)] | None = Field(
+        default=None, description="Depth to Vs 1.0 km/s, in km. By default each model's own value."
+    )
+    z2pt5: Annotated[NotNegative, Field(le=50)] | None = Field(
+        default=None, description="Depth to Vs 2.5 km/s, in km. By default each model's own value."
+    )
+    backarc: Flag = Field(default=False, description="Whether the site lies behind the volcanic arc.")
+
+
+class LevelRange(Schema):
+    start: Positive = Field(alias="from", description="The lowest level, in g.")
+    to: Positive = Field(description="The highest level, in g.")
+    count: Whole = Field(ge=2, le=limits.MAX_LEVELS, description="How many levels, evenly spaced in the log.")
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        return tuple(float(f"{level:.10g}") for level in np.geomspace(self.start, self.to, self.count))
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.to <= self.start * (1 + 1e-6):
+            raise ModelError("`to` is not above `from`", "swap or correct them", ("to",))
+        return self
+
+
+class EdgeRange(Schema):
+    start: Real = Field(alias="from", description="The first edge.")
+    to: Real = Field(description="The last edge.")
+    step: Positive = Field(description="The width of a bin.")
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        count = math.ceil((self.to - self.start) / self.step - 1e-9)
+        return (*(round(self.start + index * self.step, 9) for index in range(count)), self.to)
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if not 0 < (self.to - self.start) / self.step <= limits.MAX_BINS:
+            raise ModelError(
+                f"this does not give 1 to {limits.MAX_BINS} bins", "put `to` above `from`, or widen `step`"
+            )
+        return self
+
+
+def _distinct(values: tuple[float, ...]) -> tuple[float, ...]:
+    seen = set()
+    for index, value in enumerate(values):
+        if value in seen:
+            raise ModelError("this entry repeats an earlier one", "remove it", (index,))
+        seen.add(value)
+    return values
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple | dict) else [value]
+
+
+def _for_every(value: Any) -> Any:
+    return value if isinstance(value, dict) else {EVERY: value}
+
+
+def _fractile(value: float) -> float:
+    if not 0 < value < 1:
+        raise ModelError(
+            f"the fractile {value:g} is not between 0 and 1", "write 0.84 for the 84th percentile"
+        )
+    return value
+
+
+Distinct = AfterValidator(_distinct)
+Rising = AfterValidator(lambda values: tuple(sorted(_distinct(values))))
+Listed = BeforeValidator(_as_list)
+Positives = Annotated[tuple[Positive, ...], Field(max_length=limits.MAX_LEVELS), Listed, Distinct]
+Imts = Annotated[tuple[Imt, ...], Field(min_length=1, max_length=limits.MAX_IMTS), Listed, Distinct]
+ForEvery = BeforeValidator(_for_every, json_schema_input_type=float | dict[str, float])
+ByRegion = Annotated[dict[str, Positive], ForEvery]
+Steps = Annotated[dict[str, Annotated[Real, Field(ge=1e-4, le=1000)]], ForEvery]
+
+
+class LevelList(Schema):
+    levels: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=limits.MAX_LEVELS), Listed, Rising]
+
+
+class EdgeList(Schema):
+    edges: Annotated[tuple[Real, ...], Field(min_length=1, max_length=limits.MAX_BINS + 1), Rising]
+
+
+class Spectra(Schema):
+    rates: Positives = Field(default=(), description="Annual rates of exceedance.")
+    return_periods: Positives = Field(default=(), description="Years: each is 1 / rate.")
+
+    @property
+    def all_rates(self) -> tuple[float, ...]:
+        return tuple(dict.fromkeys((*self.rates, *(1 / years for years in self.return_periods))))
+
+
+class Deaggregation(Spectra):
+    imts: Imts | None = Field(default=None, description="By default, all of the run's.")
+    levels: Positives = Field(default=(), description="Ground motions, in g.")
+    magnitude_bins: Any = Field(default=None, description="Edges, as a list or {from, to, step}.")
+    distance_bins: Any = Field(
+        default=None, description="Edges of Rrup in km, as a list or {from, to, step}."
+    )
+    epsilon_bins: Any = Field(default=None, description="Edges of epsilon*, as a list or {from, to, step}.")
+
+
+STEP_DEFAULTS = {"rupture_step": 1.0, "area_step": 2.0, "max_distance": 1000.0}
+
+
+class Integration(Schema):
+    magnitude_step: Real = Field(default=0.05, ge=1e-4, le=2, description="The width of a magnitude bin.")
+    rupture_step: Steps = Field(default={}, description="Km between rupture positions (1), or by region.")
+    area_step: Steps = Field(default={}, description="Km between the points of an area (2), or by region.")
+    max_distance: ByRegion = Field(default={}, description="The greatest Rrup in km (1000), or by region.")
+    exact: Flag = Field(default=False, description="Sum every rupture at every level, with no shortcuts.")
+
+    def in_region(self, setting: str, region: str) -> float:
+        given = getattr(self, setting)
+        return given.get(region, given.get(EVERY, STEP_DEFAULTS[setting]))
+
+
+class Aggregation(Schema):
+    method: Annotated[Literal["auto", "enumerate", "sample"], BeforeValidator(lower_case)] = Field(
+        default="auto", description="`auto` enumerates up to about a million paths, and samples beyond."
+    )
+    samples: Whole = Field(
+        default=65536, ge=1, le=limits.MAX_SAMPLES, description="Rounded up to a power of 2."
+    )
+    seed: Whole = Field(default=0, ge=0, description="The same seed draws the same paths.")
+    fractile_rule: Annotated[Literal["step", "interpolated"], BeforeValidator(lower_case)] = Field(
+        default="step", description="`interpolated` is OpenQuake's rule."
+    )
+
+
+class Run(Schema):
+    title: Name = Field(default="", description="The study's name in the report.")
+    ssc: Any = Field(description="The source tree: a path, or the content itself.")
+    gmc: Any = Field(description="The ground-motion tree: a path, or the content itself.")
+    sites: Any = Field(description="A list of sites, or the path of a CSV or xlsx file.")
+    imts: Imts = Field(description="PGA, SA(0.2), or a bare period in seconds.")
+    levels: Any = Field(description="In g: a list or {from, to, count}, or either one for each IMT.")
+    fractiles: Annotated[
+        tuple[Annotated[Real, AfterValidator(_fractile)], ...],
+        Field(max_length=limits.MAX_FRACTILES),
+        Listed,
+        Distinct,
+    ] = Field(default=(0.05, 0.16, 0.5, 0.84, 0.95), description="Between 0 and 1.")
+    exposure_time: Positive = Field(default=1.0, description="Years, for the poe column.")
+    uhs: Spectra = Field(default_factory=Spectra, description="The rates of the uniform hazard spectra.")
+    deaggregation: Deaggregation | None = Field(default=None, description="Of the mean hazard.")
+    integration: Integration = Field(default_factory=Integration, description="Steps of the hazard integral.")
+    aggregation: Aggregation = Field(default_factory=Aggregation, description="How fractiles are found.")
+    pin: dict[str, Name] = Field(default={}, description="Gives one branch all of its node's weight.")
+
+    @model_validator(mode="after")
+    def _deaggregates_its_own_imts(self) -> Self:
+        for index, period in enumerate(self.deaggregation.imts or () if self.deaggregation else ()):
+            if period not in self.imts:
+                message = f"{imt_name(period)} is not among the run's imts"
+                raise ModelError(message, "add it there, or remove it here", ("deaggregation", "imts", index))
+        return self

@@ -1,0 +1,1 @@
+"""From resolved values to sources, regions and settings."""

@@ -1,0 +1,1 @@
+"""Checks of a valid study, which warn of what is probably a mistake."""

@@ -1,0 +1,187 @@
+"""Warns of input that is valid but probably a slip."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from logictree.problems import Problem, once_each
+from logictree.study.settings import Settings
+from logictree.study.source_facts import SourceFacts
+from logictree.tree.nodes import Expression, Items, locate, walk
+from logictree.tree.tree import Tree, Unit
+from logictree_calculators.ruptures import FloatingRuptures
+from logictree_models.geometry.sphere import RADIUS, vectors
+
+OVERSIZE = 10.0  # times the fault's area: about a magnitude unit more than it can hold
+MAGNITUDE_SLACK = 0.05
+STRAY = 1000.0  # km
+HIGHEST_LEVEL = 100.0  # g
+FREQUENT = 25.0  # a year: more likely a return period than a rate
+
+
+def likely_slips(
+    sources: list[SourceFacts], tree: Tree, settings: Settings | None, run_file: Expression
+) -> list[Problem]:
+    facts = [each for each in sources if each.recurrences]
+    found = [*_twins(facts), *(slip for each in facts for slip in _oversized(each))]
+    found += [slip for each in facts for slip in _stray_points(each.unit)]
+    if settings:
+        found += _out_of_range(run_file, settings, facts)
+        found += [slip for region in tree.regions for slip in _model_ranges(region, settings, facts)]
+        found += _odd_requests(run_file, settings)
+    return once_each(found)
+
+
+def _stray_points(unit: Unit) -> Iterator[Problem]:
+    """A lost minus sign or a mistyped digit puts one point far from the rest of its line."""
+    for line in walk(unit.expression):
+        if not (isinstance(line, Items) and len(line.items) > 1):
+            continue
+        points = [[getattr(x, "value", None) for x in getattr(p, "items", ())][:2] for p in line.items]
+        if not all(len(point) == 2 and all(isinstance(x, float) for x in point) for point in points):
+            continue
+        places = RADIUS * vectors(*np.array(points).T)
+        offsets = np.linalg.norm(places - np.median(places, axis=0), axis=1)
+        index = int(offsets.argmax())
+        gap = np.linalg.norm(np.delete(places, index, 0) - places[index], axis=1).min()
+        if gap > max(STRAY, 10 * np.delete(offsets, index).max() * (len(points) > 2)):
+            message = f"this point lies over {STRAY:,.0f} km from the others"
+            yield Problem(line.items[index].position, unit.name, message, "check its signs and digits")
+
+
+def _odd_requests(run_file: Expression, settings: Settings) -> Iterator[Problem]:
+    if (highest := max(levels[-1] for levels in settings.levels)) > HIGHEST_LEVEL:
+        position, subject = locate(run_file, {}, ("levels",), "")
+        yield Problem(position, subject, f"the levels go up to {highest:g} g", "give g: 981 cm/s2 is 1 g")
+    for key, asked in (("uhs", settings.run.uhs), ("deaggregation", settings.run.deaggregation)):
+        if asked and (rate := max(asked.all_rates, default=0)) >= FREQUENT:
+            position, subject = locate(
+                run_file, {}, (key, "rates" if rate in asked.rates else "return_periods"), ""
+            )
+            fix = "are a rate and a return period mixed up? 10,000 years is a rate of 1e-4"
+            yield Problem(position, subject, f"this asks for the shaking of {rate:g} times a year", fix)
+
+
+def _warning(facts: SourceFacts, keys: tuple[str, ...], message: str, fix: str) -> Problem:
+    unit = facts.unit
+    assignment = next(assignment for assignment, leaf in unit.leaves if leaf)
+    return Problem(locate(unit.expression, assignment, keys, "")[0], unit.name, message, fix)
+
+
+def _twins(facts: list[SourceFacts]) -> Iterator[Problem]:
+    """Sources that share a node may be alternatives for one another, unless they are active alike."""
+    seen: dict[object, SourceFacts] = {}
+    for each in facts:
+        leaves = frozenset(
+            (leaf.region, *((id(part.recurrence), part.activity) for part in leaf.parts))
+            for _, leaf in each.unit.leaves
+            if leaf
+        )
+        first = seen.setdefault(leaves, each)
+        if first is not each and _coexist(first.unit, each.unit):
+            yield _warning(
+                each, (), f"this source is the same as {first.unit.name}", "remove one, or it counts twice"
+            )
+
+
+def _coexist(first: Unit, second: Unit) -> bool:
+    common = {node for leaf in first.leaves for node in leaf[0]} & {
+        node for leaf in second.leaves for node in leaf[0]
+    }
+    ways = [
+        {frozenset(p for p in a.items() if p[0] in common) for a, leaf in unit.leaves if leaf}
+        for unit in (first, second)
+    ]
+    return bool(ways[0] & ways[1])
+
+
+def _oversized(facts: SourceFacts) -> Iterator[Problem]:
+    largest: dict[int, tuple[FloatingRuptures, float]] = {}
+    for recurrence in facts.recurrences:
+        if isinstance(ruptures := recurrence.ruptures, FloatingRuptures) and ruptures.size:
+            # A WAACY tail stands for ruptures that run on beyond the fault, so its mchar is what must fit.
+            magnitude = recurrence.mfd.characteristic_magnitude
+            largest[id(ruptures)] = ruptures, max(magnitude, largest.get(id(ruptures), (None, 0.0))[1])
+    for ruptures, magnitude in largest.values():
+        assert ruptures.size
+        length, width = ruptures.size.scaling.dimensions(
+            np.array([magnitude]), ruptures.rake, ruptures.size.aspect_ratio
+        )
+        area = ruptures.surface.area
+        if length[0] * width[0] > OVERSIZE * area and length[0] > 2 * ruptures.surface.length:
+            needed = length[0] * width[0]
+            message = f"M {magnitude:.2f} needs about {needed:,.0f} km2, and the fault has {area:,.0f}"
+            yield _warning(facts, ("mfd",), message, "check the magnitude, the trace and the depths")
+            return
+
+
+def _out_of_range(run_file: Expression, settings: Settings, facts: list[SourceFacts]) -> list[Problem]:
+    found = []
+    lon, lat = np.array([(site.lon, site.lat) for site in settings.sites.values()]).T
+    swappable = abs(lon) <= 90
+    reach = [
+        max(settings.run.integration.in_region("max_distance", region) for region in each.regions)
+        for each in facts
+    ]
+    for each, limit in zip(facts, reach, strict=True):
+        if each.distances.min() > limit:
+            message = (
+                f"it lies {each.distances.min():,.0f} km from the nearest site, "
+                f"beyond max_distance ({limit:g} km), and adds nothing"
+            )
+            swapped = swappable.any() and each.distance(lat[swappable], lon[swappable]).min() <= limit
+            fix = (
+                "are lon and lat swapped, here or in the sites? lon comes first"
+                if swapped
+                else "check its coordinates, or raise max_distance"
+            )
+            found.append(_warning(each, (), message, fix))
+    if len(found) == len(facts) > 1:
+        found.clear()  # with every source out of range, it is the sites that are misplaced
+    if len(found) < len(facts):
+        reached = np.any([each.distances <= limit for each, limit in zip(facts, reach, strict=True)], axis=0)
+        if len(alone := np.flatnonzero(~reached)):
+            names = list(settings.sites)
+            listed = ", ".join(names[index] for index in alone[:5]) + (
+                f" and {len(alone) - 5} more" if len(alone) > 5 else ""
+            )
+            position = locate(run_file, {}, ("sites", int(alone[0])), "")[0]
+            fix = "check whether lon and lat are swapped, or have the wrong sign"
+            found.append(Problem(position, "sites", f"no source lies within max_distance of {listed}", fix))
+    return found
+
+
+def _model_ranges(region: Unit, settings: Settings, facts: list[SourceFacts]) -> Iterator[Problem]:
+    limit = settings.run.integration.in_region("max_distance", region.name)
+    inside = [each for each in facts if region.name in each.regions and each.distances.min() <= limit]
+    models = {
+        (leaf.median.model.name, repr(leaf.median.model.limits)): (a, leaf.median.model)
+        for a, leaf in region.leaves
+        if leaf
+    }
+    for assignment, model in models.values() if inside else ():
+        position, subject = locate(region.expression, assignment, ("model",), region.name)
+        spans = {
+            "mag": [(each.unit.name, *each.magnitudes[region.name]) for each in inside],
+            "rrup": [
+                (each.unit.name, near.max(), near.max())
+                for each in inside
+                for near in [each.distances[each.distances <= limit]]
+            ],
+            "vs30": [(name, site.vs30, site.vs30) for name, site in settings.sites.items()],
+        }
+        for key, label in (("mag", "magnitudes"), ("rrup", "distances (km)"), ("vs30", "Vs30 (m/s)")):
+            low, high = model.limits.get(key, (-np.inf, np.inf))
+            slack = MAGNITUDE_SLACK if key == "mag" else 0
+            beyond = [
+                (name, least if least < low - slack else most)
+                for name, least, most in spans[key]
+                if least < low - slack or most > high + slack
+            ]
+            if beyond:
+                listed = ", ".join(f"{name} ({value:.4g})" for name, value in beyond[:4]) + (
+                    f" and {len(beyond) - 4} more" if len(beyond) > 4 else ""
+                )
+                span = f"from {low:g} to {high:g}" if high < np.inf else f"of {low:g} or more"
+                message = f"{model.name} holds for {label} {span}, and is used beyond that for {listed}"
+                yield Problem(position, subject, message, "check that the extrapolation is meant")

@@ -1,0 +1,147 @@
+"""Reads a run file's sites, levels and other settings."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from logictree import limits
+from logictree.formats.files import InputFiles
+from logictree.formats.tables import Row, read_table
+from logictree.formats.values import Text, spelling
+from logictree.periods import imt_name, parse_imt
+from logictree.problems import Problem, suggest
+from logictree.schema.fields import Schema
+from logictree.schema.mistakes import Fault, Faults, gather, parse, parse_field, refuse, under
+from logictree.schema.run_schema import EdgeList, EdgeRange, LevelList, LevelRange, Run, SiteEntry
+from logictree.tree.nodes import BROKEN
+from logictree_calculators.motion import Site
+
+BIN_KEYS = ("magnitude_bins", "distance_bins", "epsilon_bins")
+SITE_COLUMNS = ("id", "lon", "lat", "vs30")
+REMARK_COLUMNS = ("name", "note", "notes", "comment", "comments", "description")
+
+
+@dataclass(frozen=True)
+class Settings:
+    run: Run
+    sites: dict[str, Site]
+    levels: tuple[tuple[float, ...], ...]  # for each IMT, rising
+    bins: dict[str, tuple[float, ...]]  # the deaggregation edges that were given
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        return self.run.imts
+
+
+def read_settings(value: dict[str, Any], files: InputFiles) -> Settings:
+    run, sites, levels, bins = gather(
+        [
+            partial(parse, Run, value, ("nodes", "note")),
+            partial(_sites, value, files),
+            partial(_levels, value),
+            partial(_bins, value.get("deaggregation")),
+        ]
+    )
+    if None not in levels:
+        if lacking := [imt_name(period) for period in run.imts if period not in levels]:
+            raise refuse(
+                f"there are no levels for {', '.join(lacking)}", "give levels for every IMT", "levels"
+            )
+        return Settings(run, sites, tuple(levels[period] for period in run.imts), bins)
+    return Settings(run, sites, (levels[None],) * len(run.imts), bins)
+
+
+def _levels(run: dict[str, Any]) -> dict[float | None, tuple[float, ...]]:
+    if "levels" not in run:
+        return {}
+    value = run["levels"]
+    if not isinstance(value, dict) or {"from", "to", "count", "min", "max"} & set(value):
+        with under("levels"):
+            return {None: _series(value, LevelRange, LevelList)}
+    levels: dict[float | None, tuple[float, ...]] = {}
+    for imt, entry in value.items():
+        with under("levels", imt):
+            if (period := parse_imt(imt)) in levels:
+                raise refuse(f"{imt_name(period)} has levels already", "remove one entry")
+            levels[period] = _series(entry, LevelRange, LevelList)
+    return levels
+
+
+def _bins(deaggregation: Any) -> dict[str, tuple[float, ...]]:
+    def edges(key: str) -> tuple[str, tuple[float, ...]]:
+        with under("deaggregation", key):
+            return key, _series(deaggregation[key], EdgeRange, EdgeList)
+
+    given = [key for key in BIN_KEYS if isinstance(deaggregation, dict) and key in deaggregation]
+    return dict(gather(partial(edges, key) for key in given))
+
+
+def _series(value: Any, as_range: type[LevelRange | EdgeRange], as_list: type[Schema]) -> tuple[float, ...]:
+    return parse(as_range, value).values if isinstance(value, dict) else parse_field(as_list, value)
+
+
+def _sites(run: dict[str, Any], files: InputFiles) -> dict[str, Site]:
+    if "sites" not in run:
+        return {}
+    value = run["sites"]
+    with under("sites"):
+        if isinstance(value, list):
+            places = [Fault((index,), "", "") for index in range(len(value))]
+            steps = [partial(_listed_site, entry, index) for index, entry in enumerate(value)]
+        else:
+            rows = _site_rows(value, files)
+            places = [Fault((), "", "", position=row.position("id")) for row in rows]
+            steps = [partial(_tabled_site, row) for row in rows]
+        if not 0 < len(steps) <= limits.MAX_SITES:
+            raise refuse(f"there are {len(steps)} sites", f"give from 1 to {limits.MAX_SITES:,}")
+        sites: dict[str, Site] = {}
+        repeats = []
+        for entry, place in zip(gather(steps), places, strict=True):
+            if entry.id in sites:
+                repeats.append(replace(place, message=f"a second site named '{entry.id}'", fix="rename one"))
+            sites[entry.id] = Site(**entry.model_dump(exclude={"id"}))
+        if repeats:
+            raise Faults(*repeats)
+        return sites
+
+
+def _listed_site(entry: Any, index: int) -> SiteEntry:
+    with under(index):
+        if isinstance(entry, dict):
+            entry = {
+                {"longitude": "lon", "latitude": "lat"}.get(key, key): item for key, item in entry.items()
+            }
+        return parse(SiteEntry, entry)
+
+
+def _site_rows(value: Any, files: InputFiles) -> list[Row]:
+    given = value if isinstance(value, dict) and set(value) <= {"table", "sheet"} else {"table": value}
+    name = given.get("table")
+    if name is BROKEN:
+        raise Faults
+    if not isinstance(name, Text):
+        raise refuse("these are not sites", "give a list of {id, lon, lat, vs30}, or a CSV or xlsx file")
+    sheet = spelling(given["sheet"]) if "sheet" in given else None
+    table = read_table(files.locate(name), files, sheet, expect=SITE_COLUMNS, at=name.position)
+    known = list(SiteEntry.model_fields)
+    table.require(SITE_COLUMNS, known)
+    for column in table.columns:
+        if column not in (*known, *REMARK_COLUMNS):
+            message = f"the column '{column}' is not used"
+            files.warn(Problem(table.heading(column), "sites", message, suggest(column, known)))
+    return table.rows
+
+
+def _tabled_site(row: Row) -> SiteEntry:
+    with under():
+        entry: dict[str, Any] = {"id": row.text("id") or None}
+        reads: dict[str, partial[Any]] = {
+            column: partial(row.number, column) for column in ("lon", "lat", "vs30")
+        }
+        reads |= {column: partial(row.number, column) for column in ("z1pt0", "z2pt5") if row.text(column)}
+        reads |= {column: partial(row.flag, column) for column in ("vs30_measured", "backarc")}
+        entry |= zip(reads, gather(reads.values()), strict=True)
+    try:
+        return parse(SiteEntry, entry)
+    except Faults as error:
+        raise Faults(*(replace(f, position=row.position(str(f.keys[0]))) for f in error.faults)) from None

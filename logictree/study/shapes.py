@@ -1,0 +1,294 @@
+"""Builds a source's geometry: its rupture sources, before magnitudes and rates are put on them."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from logictree.formats.files import InputFiles
+from logictree.formats.geojson import read_geometry
+from logictree.formats.tables import numbers, read_table
+from logictree.formats.values import Text
+from logictree.problems import suggest
+from logictree.schema import source_schema as schema
+from logictree.schema.mistakes import (
+    Fault,
+    Faults,
+    Keys,
+    Memo,
+    choose,
+    gather,
+    parse,
+    parse_field,
+    refuse,
+    require_key,
+    under,
+)
+from logictree.schema.run_schema import Integration
+from logictree.tree.nodes import BROKEN
+from logictree.tree.weights import check_sum
+from logictree_calculators.family import Ruptures
+from logictree_calculators.formula import Formula
+from logictree_calculators.formula_scaling import VARIABLES, FormulaScaling
+from logictree_calculators.ruptures import FloatingRuptures, HypocentreDepth, RuptureSize, ZoneRuptures
+from logictree_models.geometry import FaultSection, InterfaceSection, Mechanism, Surface, Zone
+from logictree_models.scaling import SCALING_LAWS, ScalingLaw
+
+Section = FaultSection | InterfaceSection
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """One rupture source. In a fault system it is entry `entry` of `ruptures`, with a share of the slip."""
+
+    ruptures: Ruptures
+    segments: tuple[str, ...] = ()
+    slip_share: float = 1.0
+    entry: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    source: schema.Source
+    shapes: tuple[Shape, ...]
+    sections: dict[str, Section]
+    segment_rates: dict[str, schema.Rate]
+
+
+def read_scaling(value: Any) -> ScalingLaw:
+    if not isinstance(value, dict):
+        return choose(SCALING_LAWS, value, "a scaling law")()
+    text = parse(schema.ScalingFormula, value).formula
+    with under("formula"):
+        formula = Formula(text)
+        if unknown := sorted(formula.names - set(VARIABLES)):
+            message = "the formula uses '{}', which is unknown"
+            raise Faults(*(Fault((), message.format(name), suggest(name, VARIABLES)) for name in unknown))
+    return FormulaScaling(formula)
+
+
+def file_name(value: Any, *keys: str) -> Text:
+    if value is BROKEN:
+        raise Faults
+    if not isinstance(value, Text):
+        raise refuse("this is not a file name", "give the path from this file's folder", *keys)
+    return value
+
+
+def _parse_points(points: Any, with_depth: bool) -> tuple[tuple[float, ...], ...]:
+    """A slip made at every point of a line, such as swapping lon and lat, is reported at the first."""
+    form = "[lon, lat, depth]" if with_depth else "[lon, lat]"
+    if isinstance(points, str):
+        raise refuse(f"expected points, not '{points[:60]}'", f"write [{form}, ...], or {{geojson: FILE}}")
+    try:
+        return parse_field(schema.Edge if with_depth else schema.Line, points)
+    except Faults as error:
+        in_numbers = {fault.keys[0] for fault in error.faults if len(fault.keys) > 1}
+        alike: dict[str, list[Fault]] = {}
+        for fault in error.faults:
+            if len(fault.keys) != 1:
+                alike.setdefault(fault.fix, []).append(fault)
+            elif fault.keys[0] not in in_numbers:
+                alike.setdefault("", []).append(replace(fault, fix=f"write each point as {form}"))
+        firsts = [
+            replace(first, message=f"{first.message}, and so on in {len(more)} more") if more else first
+            for first, *more in alike.values()
+        ]
+        raise Faults(*firsts) from None
+
+
+class ShapeReader:
+    """Equal geometries come out as one object, whichever leaves they belong to."""
+
+    def __init__(self, files: InputFiles, integration: Integration) -> None:
+        self._files, self._integration = files, integration
+        self._memo = Memo()
+        self._equal: dict[Any, Any] = {}
+
+    def layout(self, value: dict[str, Any]) -> Layout:
+        require_key(value, "kind", f"add it: one of {', '.join(schema.KINDS)}")
+        with under("kind"):
+            kind = choose(schema.KINDS, value["kind"], "a kind of source")
+        distributed = issubclass(kind, schema.Distributed)
+        steps: list[partial[Any]] = [
+            partial(parse, kind, value, ("nodes", "note")),
+            partial(self._rupture, value, distributed),
+        ]
+        steps += [
+            partial(self._points, value[key], form, (key,))
+            for key, form in (("trace", "line"), ("polygon", "polygon"))
+            if key in kind.model_fields and value.get(key) is not None
+        ]
+        source, (size, hypocentre, fixed), *_ = gather(steps)
+        if isinstance(source, schema.Distributed):
+            step = self._integration.in_region("area_step", source.region)
+            ruptures = ZoneRuptures(self._zone(source, size), size, step, fixed)
+            return Layout(source, (Shape(self._one(ruptures)),), {}, {})
+        step = self._integration.in_region("rupture_step", source.region)
+
+        def floating(sections: tuple[Section, ...], max_gap: float = 0.0) -> Ruptures:
+            surface = self._memo((sections, max_gap), (), Surface, sections, max_gap)
+            return self._one(FloatingRuptures(surface, source.rake, size, hypocentre, step))
+
+        if isinstance(source, schema.FaultSystem):
+            return self._system(source, floating)
+        section = self._section(dict(source))
+        return Layout(source, (Shape(floating((section,)), ("",)),), {"": section}, {})
+
+    def _one(self, made: Any) -> Any:
+        return self._equal.setdefault(made, made)
+
+    def _rupture(
+        self, source: dict[str, Any], distributed: bool
+    ) -> tuple[RuptureSize | None, HypocentreDepth | None, bool]:
+        word = "point" if distributed else "whole"
+        value = source.get("rupture", word if distributed else {})
+        with under("rupture"):
+            if not isinstance(value, dict):
+                choose({word: word}, value, f"`{word}` or a mapping of scaling and aspect_ratio")
+                return None, None, False
+            rupture = parse(schema.Rupture, value)
+            with under("scaling"):
+                size = RuptureSize(read_scaling(rupture.scaling), rupture.aspect_ratio)
+            if rupture.fixed_hypocentre and not distributed:
+                raise refuse("only a zone's hypocentres can be fixed", "remove it", "fixed_hypocentre")
+            if rupture.hypocentre_depth is None:
+                return size, None, rupture.fixed_hypocentre
+            if distributed:
+                raise refuse(
+                    "an area's hypocentres are its `depths`",
+                    "give the distribution there",
+                    "hypocentre_depth",
+                )
+            given = rupture.hypocentre_depth
+            with under("hypocentre_depth"):
+                if given.triangular:
+                    return size, HypocentreDepth("triangular", given.triangular), False
+                return size, HypocentreDepth("uniform", given.uniform or ()), False
+
+    def _section(self, given: dict[str, Any]) -> Section:
+        if given.get("edges"):
+            edges = gather(
+                partial(self._points, edge, "edge", ("edges", n)) for n, edge in enumerate(given["edges"])
+            )
+            return self._memo(("edges", *map(id, edges)), (), InterfaceSection, tuple(edges))
+        if lacking := [
+            key for key in ("trace", "dip", "upper_depth", "lower_depth") if given.get(key) is None
+        ]:
+            raise refuse(f"there is no {' or '.join(lacking)}", "add it here, or to the fault system")
+        trace = self._points(given["trace"], "line", ("trace",))
+        *above, last = given["dip"]
+        for index, layer in enumerate(above):
+            if layer.to_depth is None:
+                raise refuse("`to_depth` is missing", "only the deepest layer may leave it out", "dip", index)
+        lower = given["lower_depth"]
+        floor = max(lower, above[-1].to_depth + 1) if above else lower
+        dips = (
+            *((layer.to_depth, layer.dip) for layer in above),
+            (floor if last.to_depth is None else last.to_depth, last.dip),
+        )
+        rest = (dips, given["upper_depth"], lower, given["dip_direction"])
+        return self._memo(("fault", id(trace), rest), (), FaultSection, trace, *rest)
+
+    def _points(self, value: Any, kind: str, keys: Keys) -> tuple[tuple[float, ...], ...]:
+        def read() -> tuple[tuple[float, ...], ...]:
+            points = value
+            if isinstance(value, dict):
+                feature = parse(schema.GeoJson, value)
+                name = file_name(feature.geojson, "geojson")
+                path = self._files.locate(name)
+                found = read_geometry(
+                    path, self._files, feature.name, "polygon" if kind == "polygon" else "line", name.position
+                )
+                points = found if kind == "edge" else [point[:2] for point in found]
+            return _parse_points(points, kind == "edge")
+
+        return self._memo((kind, id(value)), keys, read)
+
+    def _system(self, source: schema.FaultSystem, floating: Any) -> Layout:
+        inherited = {key: getattr(source, key) for key in schema.Plane.model_fields}
+
+        def segment(name: str, value: Any) -> tuple[Section, schema.Rate | None]:
+            with under("segments", name):
+                own = value if isinstance(value, dict) and "geojson" not in value else {"trace": value}
+                entry = parse(schema.Segment, own)
+                if entry.edges and len(entry.model_fields_set - {"rate"}) > 1:
+                    raise refuse(
+                        "edges give the whole surface", "remove its trace, dip and depths, or the edges"
+                    )
+                try:
+                    section = self._section(
+                        inherited | {key: item for key, item in entry if item is not None}
+                    )
+                except Faults as error:
+                    if own is value:
+                        raise
+                    # A bare trace has no `trace` key for the fault to lie under.
+                    raise Faults(*(fault.without("trace") for fault in error.faults)) from None
+                return section, entry.rate
+
+        def shape(index: int, entry: schema.RuptureSourceEntry) -> Shape:
+            with under("ruptures", index, "segments"):
+                for place, name in enumerate(entry.segments):
+                    if name not in sections:
+                        raise refuse(f"there is no segment '{name}'", suggest(name, sections), place)
+                    if name in entry.segments[:place]:
+                        raise refuse(f"the segment '{name}' is listed twice", "remove one", place)
+                ruptures = floating(tuple(sections[name] for name in entry.segments), source.max_gap)
+            return Shape(ruptures, entry.segments, entry.slip_share, index)
+
+        def budget(name: str) -> None:
+            shares = [entry.slip_share for entry in source.ruptures if name in entry.segments]
+            with under("ruptures"):
+                check_sum(shares, "slip shares", f" on the segment {name}")
+
+        read = dict(
+            zip(
+                source.segments,
+                gather(partial(segment, *item) for item in source.segments.items()),
+                strict=True,
+            )
+        )
+        sections = {name: section for name, (section, _) in read.items()}
+        steps = [partial(shape, *item) for item in enumerate(source.ruptures)]
+        shapes = gather([*steps, *(partial(budget, name) for name in sections)])[: len(steps)]
+        rates = {name: rate for name, (_, rate) in read.items() if rate}
+        return Layout(source, tuple(shape for shape in shapes if shape.slip_share > 0), sections, rates)
+
+    def _zone(self, source: schema.Distributed, size: RuptureSize | None) -> Zone:
+        if size and (source.upper_depth is None or source.lower_depth is None):
+            raise refuse(
+                "finite ruptures need depths to stay within", "add upper_depth and lower_depth", "rupture"
+            )
+        mechanisms = []
+        for index, entry in enumerate(source.mechanisms or [schema.MechanismEntry()]):
+            with under("mechanisms", index):
+                mechanisms.append(Mechanism(**entry.model_dump()))
+        polygon = points = None
+        if isinstance(source, schema.Area):
+            polygon = self._points(source.polygon, "polygon", ("polygon",))
+        elif isinstance(source, schema.Grid):
+            points = self._memo(("points", id(source.points)), ("points",), self._grid_points, source.points)
+        depths = tuple((entry.depth, entry.probability) for entry in source.depths)
+        return Zone(polygon, points, depths, tuple(mechanisms), source.upper_depth, source.lower_depth)  # type: ignore[arg-type]
+
+    def _grid_points(self, value: Any) -> tuple[tuple[float, ...], ...]:
+        if isinstance(value, list):
+            return parse_field(schema.GridPoints, value)
+        given = parse(schema.TableFile, value if isinstance(value, dict) else {"table": value})
+        name, columns = file_name(given.table, "table"), ("lon", "lat", "share")
+        table = read_table(
+            self._files.locate(name), self._files, given.sheet, expect=columns, at=name.position
+        )
+        table.require(columns, columns)
+        points = numbers(table.rows, columns)
+
+        def in_cell(fault: Fault) -> Fault:
+            if len(fault.keys) != 2:
+                return fault
+            row, column = map(int, fault.keys)
+            return replace(fault, keys=(), position=table.rows[row].position(columns[column]))
+
+        try:
+            return parse_field(schema.GridPoints, points)
+        except Faults as error:
+            raise Faults(*map(in_cell, error.faults[:100])) from None

@@ -1,0 +1,124 @@
+"""What a reviewer checks first of each source: size, dip direction, magnitudes, moment rate and distance."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from logictree.schema.source_schema import COMPASS
+from logictree.study.settings import Settings
+from logictree.study.sources import Recurrence
+from logictree.tree.tree import Tree, Unit
+from logictree_calculators.motion import Site
+from logictree_calculators.ruptures import FloatingRuptures
+from logictree_models.arrays import Floats
+from logictree_models.geometry import FaultSection, Surface
+
+
+@dataclass(frozen=True, eq=False)
+class SourceFacts:
+    unit: Unit
+    weights: Floats  # of its leaves
+    sites: tuple[Site, ...]
+
+    @cached_property
+    def recurrences(self) -> list[Recurrence]:
+        return list(
+            dict.fromkeys(part.recurrence for _, leaf in self.unit.leaves if leaf for part in leaf.parts)
+        )
+
+    @cached_property
+    def magnitudes(self) -> dict[str, tuple[float, float]]:
+        """The least and the greatest, in each region."""
+        ranges: dict[str, list[float]] = {}
+        pairs = (
+            (leaf.region, part.recurrence) for _, leaf in self.unit.leaves if leaf for part in leaf.parts
+        )
+        for region, recurrence in dict.fromkeys(pairs):
+            ranges.setdefault(region, []).extend(recurrence.mfd.magnitude_range)
+        return {region: (min(ends), max(ends)) for region, ends in ranges.items()}
+
+    @property
+    def regions(self) -> list[str]:
+        return list(self.magnitudes)
+
+    @cached_property
+    def bodies(self) -> list[Any]:
+        """Its distinct surfaces and zones."""
+        ruptures = {id(recurrence.ruptures): recurrence.ruptures for recurrence in self.recurrences}.values()
+        return list(
+            dict.fromkeys(
+                each.surface if isinstance(each, FloatingRuptures) else each.zone for each in ruptures
+            )
+        )
+
+    @cached_property
+    def sections(self) -> list[Any]:
+        return list(
+            dict.fromkeys(
+                section for body in self.bodies if isinstance(body, Surface) for section in body.sections
+            )
+        )
+
+    @cached_property
+    def distances(self) -> Floats:
+        """The least Rrup of any leaf, at each site."""
+        return self.distance(
+            np.array([site.lon for site in self.sites]), np.array([site.lat for site in self.sites])
+        )
+
+    def distance(self, lon: Floats, lat: Floats) -> Floats:
+        bodies = [
+            *(Surface((section,)) for section in self.sections),
+            *(b for b in self.bodies if not isinstance(b, Surface)),
+        ]
+        return np.min([body.distance(lon, lat) for body in bodies], axis=0)
+
+    def summary(self) -> dict[str, Any]:
+        """Ranges are over the leaves, and in a fault system over its rupture sources too."""
+        active = np.array([leaf is not None for _, leaf in self.unit.leaves])
+        found: dict[str, Any] = {
+            "name": self.unit.name,
+            "leaves": int(active.sum()),
+            "weight": round(float(self.weights[active].sum()), 9),
+        }
+        if not self.recurrences:
+            return found
+        per_event = {r: r.mfd.moment_per_event * float(r.rates.sum()) for r in self.recurrences}
+        moments = np.array(
+            [
+                sum(p.activity * per_event[p.recurrence] for p in leaf.parts)
+                for _, leaf in self.unit.leaves
+                if leaf
+            ]
+        )
+        dipping = [
+            section
+            for section in self.sections
+            if not (isinstance(section, FaultSection) and section.vertical)
+        ]
+        directions = dict.fromkeys(COMPASS[round(section.dip_azimuth / 22.5) % 16] for section in dipping)
+        return found | {
+            "kinds": list(dict.fromkeys(leaf.kind for _, leaf in self.unit.leaves if leaf)),
+            "regions": self.regions,
+            "length": _span([body.length for body in self.bodies if isinstance(body, Surface)]),
+            "area": _span([body.area for body in self.bodies]),
+            "dip_directions": list(directions) or (["vertical"] if self.sections else []),
+            "magnitude": _span([end for ends in self.magnitudes.values() for end in ends]),
+            "mean_moment_rate": math.fsum(moments * self.weights[active]),
+            "distance": _span(self.distances.tolist() if self.sites else []),
+        }
+
+
+def _span(values: list[float]) -> list[float] | None:
+    return [float(min(values)), float(max(values))] if values else None
+
+
+def source_facts(tree: Tree, settings: Settings | None) -> list[SourceFacts]:
+    weights, sites = tree.weights(), tuple(settings.sites.values()) if settings else ()
+    return [
+        SourceFacts(unit, table.leaf_weights(weights), sites)
+        for unit, table in zip(tree.sources, tree.space.tables, strict=False)
+    ]

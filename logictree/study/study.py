@@ -1,0 +1,165 @@
+"""Loads a run, SSC or GMC file into a validated study, reporting every problem at once."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+from logictree.formats.files import InputFiles, absolute
+from logictree.formats.values import Map, Seq, spelling
+from logictree.formats.yaml_file import load_yaml
+from logictree.problems import InputError, Position, Problem
+from logictree.schema.mistakes import Faults, Findings, gather
+from logictree.study.checks.formulas import failing_trials
+from logictree.study.checks.likely_mistakes import likely_slips
+from logictree.study.requests import deaggregation_request, fractile_method
+from logictree.study.settings import Settings, read_settings
+from logictree.study.source_facts import SourceFacts, source_facts
+from logictree.study.subtrees import UnitReader
+from logictree.tree.language import Language, Place
+from logictree.tree.nodes import Expression, Fields, Items, Scalar, alternatives, walk
+from logictree.tree.tree import Tree
+
+RUN_KEYS = {"ssc", "gmc", "sites", "imts", "levels"}
+NODE_KEYS = {"values", "branches", "depends_on"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """A validated run, SSC or GMC file. `title`, `paths`, `leaves` and `warnings` are public."""
+
+    path: Path
+    tree: Tree
+    settings: Settings | None  # None for an SSC or GMC file alone
+    files: InputFiles
+    run_file: Expression
+    extra_pins: dict[str, str]  # given beside the file, not in it
+    illustrative: list[tuple[str, Position]]
+    reading_warnings: list[Problem] = field(default_factory=list)
+
+    @property
+    def title(self) -> str:
+        return (self.settings.run.title if self.settings else "") or self.path.stem
+
+    @property
+    def paths(self) -> int:
+        return self.tree.paths
+
+    @property
+    def leaves(self) -> int:
+        return self.tree.leaves
+
+    @cached_property
+    def facts(self) -> list[SourceFacts]:
+        return source_facts(self.tree, self.settings)
+
+    @cached_property
+    def warnings(self) -> list[Problem]:
+        return [*self.reading_warnings, *likely_slips(self.facts, self.tree, self.settings, self.run_file)]
+
+    def __repr__(self) -> str:
+        return f"<Study {self.title!r}: {self.paths:,} paths, {self.leaves:,} leaves>"
+
+
+def load(path: str | os.PathLike[str], *, pin: Mapping[str, object] | None = None) -> Study:
+    """Reads and validates a run, SSC or GMC file. `pin` gives branches all of their nodes' weight.
+
+    Raises InputError with every problem found.
+    """
+    file, files = absolute(Path(path)), InputFiles()
+    problems: list[Problem] = []
+    extra_pins = {name: spelling(branch) for name, branch in (pin or {}).items()}
+    try:
+        study = _load(file, files, extra_pins, problems)
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*sorted(dict.fromkeys(problems), key=lambda problem: problem.position))
+    return study
+
+
+def _load(file: Path, files: InputFiles, extra_pins: dict[str, str], problems: list[Problem]) -> Study:
+    document = load_yaml(file, files, problems)
+    if not isinstance(document, Map):
+        raise _not_a_study(file)
+    language, root = Language(files, problems), Place("", role="root")
+    run_file, settings, pins = _plain(document, document.position), None, {}
+    trees: dict[str, Expression] = {}
+    if RUN_KEYS & set(document):
+        scope = language.declare(document, root).scope
+        for side in ("ssc", "gmc"):
+            if side in document:
+                trees[side] = language.read(
+                    document[side], document.positions[side], Place(side, scope, "root")
+                )
+        settings = _settings(document, run_file, files, problems)
+        if isinstance(given := document.get("pin"), Map):
+            pins = {name: (spelling(branch), given.key_positions[name]) for name, branch in given.items()}
+    else:
+        expression = language.read(document, document.position, Place("tree", role="root"))
+        keys = {
+            key for option in alternatives(expression) if isinstance(option, Fields) for key in option.fields
+        }
+        if not keys & {"sources", "regions"}:
+            raise _not_a_study(file)
+        trees["ssc" if "sources" in keys else "gmc"] = expression
+    pins |= {name: (branch, Position(file)) for name, branch in extra_pins.items()}
+    warnings = language.finish()
+    tree = UnitReader(files, settings, run_file, problems).read(trees, language.nodes, pins)
+    if settings:
+        _check_requests(tree, settings, run_file, problems)
+        problems += failing_trials(tree, settings)
+    return Study(
+        file, tree, settings, files, run_file, extra_pins, language.illustrative, [*files.warnings, *warnings]
+    )
+
+
+def _settings(
+    document: Map, run_file: Expression, files: InputFiles, problems: list[Problem]
+) -> Settings | None:
+    given = {key: value for key, value in document.items() if key not in ("nodes", "note")}
+    findings = Findings("", run_file)
+    nodes = [
+        part
+        for key in given
+        if key not in ("ssc", "gmc") and isinstance(run_file, Fields)
+        for part in walk(run_file.fields[key])
+        if isinstance(part, Fields) and NODE_KEYS & set(part.fields)
+    ]
+    fix = "give one value here, and make a second run file for another"
+    problems += [Problem(node.position, "settings", "nodes stand in ssc and gmc only", fix) for node in nodes]
+    try:
+        return read_settings(given, files)
+    except Faults as error:
+        findings.add(error.faults, {})
+        lines = {(node.position.file, node.position.line) for node in nodes}
+        problems += [p for p in findings.problems() if (p.position.file, p.position.line) not in lines]
+        return None
+
+
+def _check_requests(tree: Tree, settings: Settings, run_file: Expression, problems: list[Problem]) -> None:
+    try:
+        gather(
+            [partial(fractile_method, tree, settings), partial(deaggregation_request, tree, settings, False)]
+        )
+    except Faults as error:
+        findings = Findings("", run_file)
+        findings.add(error.faults, {})
+        problems += findings.problems()
+
+
+def _plain(value: Any, position: Position) -> Expression:
+    """A value as an expression with no nodes, so that its faults are located like a leaf's."""
+    if isinstance(value, Map):
+        fields = {key: _plain(item, value.positions[key]) for key, item in value.items()}
+        return Fields(fields, value.position, value.key_positions)
+    if isinstance(value, Seq):
+        return Items(list(map(_plain, value, value.positions)), value.position)
+    return Scalar(value, position)
+
+
+def _not_a_study(file: Path) -> InputError:
+    fix = "a run file has `ssc` and `gmc`, an SSC file `sources`, and a GMC file `regions`"
+    return InputError(Problem(Position(file), "", "this is not a run, SSC or GMC file", fix))

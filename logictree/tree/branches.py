@@ -1,0 +1,113 @@
+"""Reads a node's branches, from `values` and `weights` or from `branches`."""
+
+from typing import Any
+
+from logictree.formats.values import Map, Seq, spelling
+from logictree.problems import InputError, Position, Problem, suggest
+from logictree.tree.nodes import Branch, same_id
+from logictree.tree.weights import Weight, check_weights, read_weight
+from logictree_models.errors import ModelError
+
+BRANCH_KEYS = ("id", "weight", "value", "note")
+
+Entry = tuple[Branch, Any, Position]  # a branch, its value, and where that value stands
+
+
+def read_branches(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
+    """The branches, or none if they are unreadable. Wrong weights are reported but keep their branches."""
+    before = len(problems)
+    key = "branches" if "branches" in node else "values"
+    try:
+        if not isinstance(node[key], Seq) or not node[key]:
+            fix = f"list at least one (`{key}` makes a mapping a node, and cannot be a name)"
+            raise InputError(Problem(node.positions[key], name, f"`{key}` is not a list of branches", fix))
+        entries = (_named if key == "branches" else _listed)(node, name, problems)
+    except InputError as error:
+        problems.extend(error.problems)
+        return []
+    if len(problems) == before:
+        try:
+            check_weights([branch.weight for branch, _, _ in entries])
+        except ModelError as error:
+            position = node.positions.get("weights", node.key_positions[key])
+            problems.append(Problem(position, name, error.message, error.fix))
+    seen: set[str | float] = set()
+    for branch, value, _ in entries:
+        # A repeated number in `values` is a slip. As ids, 1.1 and 1.10 are two spellings and may both stand.
+        identity = float(value) if key == "values" and isinstance(value, float) else branch.id
+        if identity in seen or (key == "branches" and _same_number(branch.id, seen)):
+            fix = "merge the two, or use `branches` with distinct ids"
+            problems.append(Problem(branch.position, name, f"the branch '{branch.id}' appears twice", fix))
+        seen.add(identity)
+    return entries
+
+
+def _same_number(branch_id: str, seen: set[str | float]) -> bool:
+    """Whether `80.0` repeats `80`."""
+    whole = branch_id.removesuffix(".0")
+    return any(other in seen and same_id(other, branch_id) for other in (whole, f"{whole}.0"))
+
+
+def _listed(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
+    values, weights = node["values"], node.get("weights")
+    if not isinstance(weights, Seq) or len(weights) != len(values):
+        if weights is None and node.keys() - {"values", "weights", "note", "illustrative"}:
+            raise InputError  # the unknown key is reported, and is likely to be `weights` misspelt
+        found = (
+            f"{len(weights)} weight{'s' * (len(weights) != 1)}"
+            if isinstance(weights, Seq)
+            else "no list of weights"
+        )
+        position = node.positions.get("weights", node.position)
+        fix = "give one weight a value, as in [0.2, 0.6, 0.2]"
+        if isinstance(weights, Seq) and any(map(_may_be_split, (values, weights))):
+            fix += " (a decimal comma splits a number in two: write 0.2, not 0,2)"
+        raise InputError(Problem(position, name, f"{len(values)} values but {found}", fix))
+    entries = []
+    for value, at, weight, weight_at in zip(
+        values, values.positions, weights, weights.positions, strict=True
+    ):
+        if isinstance(value, Map | Seq):
+            fix = "use `branches`, each with an id, a weight and a value"
+            raise InputError(Problem(at, name, "`values` takes numbers and names only", fix))
+        entries.append((Branch(spelling(value), _weight(weight, weight_at, name, problems), at), value, at))
+    return entries
+
+
+def _may_be_split(numbers: Seq) -> bool:
+    """Whether `[0,2,0,8]` may have been meant as two numbers."""
+    return len(numbers) % 2 == 0 and numbers[:1] == [0] and all(spelling(n).isdigit() for n in numbers)
+
+
+def _named(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
+    entries, faults = [], []
+    for item, at in zip(node["branches"], node["branches"].positions, strict=True):
+        given = item if isinstance(item, Map) else Map(at)
+        unknown = [
+            Problem(
+                given.key_positions[key], name, f"unknown key '{key}' in a branch", suggest(key, BRANCH_KEYS)
+            )
+            for key in given
+            if key not in BRANCH_KEYS
+        ]
+        lacking = [key for key in BRANCH_KEYS[:3] if key not in given]
+        if unknown:
+            faults += unknown
+        elif lacking or isinstance(given["id"], Map | Seq | None):
+            message = f"the branch has no {' or '.join(lacking or ['id'])}"
+            faults.append(Problem(at, name, message, "write {id: NAME, weight: 0.5, value: ...}"))
+        else:
+            weight = _weight(given["weight"], given.positions["weight"], name, problems)
+            branch = Branch(spelling(given["id"]), weight, at, spelling(given.get("note") or ""))
+            entries.append((branch, given["value"], given.positions["value"]))
+    if faults:
+        raise InputError(*faults)
+    return entries
+
+
+def _weight(value: Any, position: Position, name: str, problems: list[Problem]) -> Weight:
+    try:
+        return read_weight(value)
+    except ModelError as error:
+        problems.append(Problem(position, name, error.message, error.fix))
+        return 1.0
