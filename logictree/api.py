@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from logictree.cluster.cache import Cache
-from logictree.cluster.connect import Where
+from logictree.cluster.choice import ClusterChoice
 from logictree.engine import run_study
 from logictree.results.results import Results
 from logictree.study.study import Study, load
@@ -40,7 +40,7 @@ def run(
     Raises InputError for bad input, and RunError if the cluster or the disk fails. Warnings and notices go
     to the logger `logictree`.
     """
-    where = Where(
+    where = ClusterChoice(
         workers,
         None if scheduler is None else os.fspath(scheduler),
         None if cluster is None else Path(cluster),

@@ -12,7 +12,8 @@ import numpy as np
 from logictree.aggregate.means import FormBuilder, tree_branches
 from logictree.aggregate.statistics import Aggregator
 from logictree.cluster.cache import Cache
-from logictree.cluster.connect import Where, connect
+from logictree.cluster.choice import ClusterChoice
+from logictree.cluster.connect import connect
 from logictree.cluster.failure import TaskRefused
 from logictree.cluster.stream import Progress, Stream
 from logictree.cluster.versions import code_fingerprint, package_versions
@@ -33,7 +34,7 @@ COMPILING = "Compiling the numerical code for this machine. Only the first run d
 def run_study(
     study: Study,
     out: Path | None,
-    where: Where,
+    where: ClusterChoice,
     cache: Cache | None,
     report: bool,
     say: Callable[[str], None],
@@ -76,7 +77,7 @@ def run_study(
                     variables |= deaggregation_variables(plan, request, found)
             cluster = executor.describe()
     except TaskRefused as refused:
-        error, position = refused.error, position_of(refused.error, study.tree.units, Position(study.path))
+        error, position = refused.error, position_of(refused.error, study.tree.subtrees, Position(study.path))
         raise InputError(Problem(position, refused.task.description, error.message, error.fix)) from None
     if cache:
         cache.trim()
@@ -123,7 +124,8 @@ def _info(study: Study, plan: Plan, aggregator: Aggregator, stream: Stream) -> d
     sampled = {"samples": aggregator.count, "seed": aggregator.seed} if aggregator.method == "sample" else {}
     steps = ("rupture_step", "area_step", "max_distance")
     by_region = {
-        key: {unit.name: run.integration.in_region(key, unit.name) for unit in tree.regions} for key in steps
+        key: {subtree.name: run.integration.in_region(key, subtree.name) for subtree in tree.regions}
+        for key in steps
     }
     return {
         "format": FORMAT,

@@ -1,4 +1,4 @@
-"""Every limit on the size of a study. They stand far above real studies and turn a slip into a refusal."""
+"""Every limit on the size of a study. They stand far above real studies and turn a mistake into a refusal."""
 
 MAX_FILE_BYTES = 64 * 2**20
 MAX_NESTING = 100  # lists, mappings and includes inside one another

@@ -52,7 +52,7 @@ class InputError(Exception):
 
 
 def once_each(problems: Iterable[Problem]) -> list[Problem]:
-    """A slip in a file that many sources include, or in a node that they share, is one problem."""
+    """A mistake in a file that many sources include, or in a node that they share, is one problem."""
     alike: dict[tuple[Position, str, str], list[Problem]] = {}
     for problem in dict.fromkeys(problems):
         message = problem.message.partition(ON_BRANCHES)[0]

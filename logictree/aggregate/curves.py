@@ -16,11 +16,11 @@ NEGLIGIBLE = 1e-250
 
 
 @dataclass(frozen=True, eq=False)
-class Mixing:
+class RecurrenceActivities:
     """Source leaf i is the sum of activities x recurrences over the parts starts[i] to starts[i + 1]."""
 
     starts: Ints
-    recurrences: Ints
+    indices: Ints  # of each part's recurrence
     activities: Floats
     count: int  # of recurrences
 
@@ -30,15 +30,15 @@ class Mixing:
 
     def by_recurrence(self, leaf_weights: Floats) -> Floats:
         weights = leaf_weights[self.leaves] * self.activities
-        return np.bincount(self.recurrences, weights, self.count).astype(float, copy=False)
+        return np.bincount(self.indices, weights, self.count).astype(float, copy=False)
 
     def by_leaf(self, recurrence_rates: Floats) -> Floats:
-        rates = recurrence_rates[self.recurrences] * self.activities
+        rates = recurrence_rates[self.indices] * self.activities
         return np.bincount(self.leaves, rates, len(self.starts) - 1).astype(float, copy=False)
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class CurveLookup:
     """Where each ground-motion leaf finds its curve: from column `first`, either level by level (`step` 0)
     or on a grid of ln levels that starts, for that leaf, at `origin`.
     """
@@ -74,31 +74,31 @@ def _lagrange(place: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
-    """One source's hazard in one region; `source` and `region` are their tables in the path space."""
+class SourceInRegion:
+    """One term of the sum that is the hazard. `source` and `region` are tables of the path space."""
 
     source: int
     region: int
-    mixing: Mixing
-    reading: Reading
+    recurrences: RecurrenceActivities
+    lookup: CurveLookup
 
 
-Piece = tuple[int, int, Floats]  # a task's curves at one site and IMT, after their first row and column
+CurveBlock = tuple[int, int, Floats]  # a task's curves at one site and IMT, after their first row and column
 
 
-def leaf_table(term: Term, pieces: list[Piece], columns: Ints, stencils: Floats) -> Floats:
+def leaf_table(term: SourceInRegion, blocks: list[CurveBlock], columns: Ints, stencils: Floats) -> Floats:
     """Rates by (recurrence, ground-motion leaf, level)."""
     from logictree.aggregate import kernels
 
-    curves = np.zeros((term.mixing.count, term.reading.width + STENCIL))
-    for row, column, rates in pieces:
+    curves = np.zeros((term.recurrences.count, term.lookup.width + STENCIL))
+    for row, column, rates in blocks:
         curves[row : row + len(rates), column : column + rates.shape[1]] = rates
-    if not term.reading.step.any():
+    if not term.lookup.step.any():
         return np.ascontiguousarray(curves[:, columns])
     table = np.empty((len(curves), *columns.shape))
     ln_curves = np.log(np.maximum(curves, FLOOR))
     kernels.read_curves(ln_curves, np.ascontiguousarray(columns), np.ascontiguousarray(stencils), table)
     np.exp(table, out=table)
-    if ln_curves[:, : term.reading.width].min() < np.log(NEGLIGIBLE):
+    if ln_curves[:, : term.lookup.width].min() < np.log(NEGLIGIBLE):
         table[table < NEGLIGIBLE] = 0.0
     return table

@@ -12,7 +12,7 @@ from itertools import product
 
 import numpy as np
 
-from logictree.aggregate.curves import Term
+from logictree.aggregate.curves import SourceInRegion
 from logictree.tree.paths import UNREACHED, PathSpace, Weights
 from logictree_models.arrays import Bools, Floats, Ints
 
@@ -23,7 +23,7 @@ Filter = tuple[int, bool] | None  # keeps the leaves that do, or do not, reach a
 
 
 @dataclass(frozen=True, eq=False)
-class TermForms:
+class SourceForms:
     """Entry i adds coefficient x source vector x table x region vector to a row. Row 0 is the mean."""
 
     rows: Ints
@@ -37,7 +37,7 @@ class TermForms:
 class MeanForms:
     """Row i + 1 is the mean given `branches[i]`: its forms, plus the terms that its node leaves alone."""
 
-    terms: list[TermForms]
+    terms: list[SourceForms]
     region_vectors: dict[int, Floats]
     untouched: Bools  # (kind of row, term)
     row_kinds: Ints
@@ -85,7 +85,7 @@ def tree_branches(space: PathSpace) -> list[tuple[int, int]]:
 class FormBuilder:
     """Builds the forms for one set of weights."""
 
-    def __init__(self, space: PathSpace, terms: Sequence[Term], weights: Weights) -> None:
+    def __init__(self, space: PathSpace, terms: Sequence[SourceInRegion], weights: Weights) -> None:
         self._space, self._terms, self._weights = space, terms, weights
         self._shared = set(space.shared)
         self._entries: list[list[tuple[int, int, int, float]]] = [[] for _ in terms]
@@ -109,7 +109,7 @@ class FormBuilder:
         term = self._terms[index]
         return [
             (
-                weight * term.mixing.by_recurrence(self._vector(term.source, given, None)[1]),
+                weight * term.recurrences.by_recurrence(self._vector(term.source, given, None)[1]),
                 self._vector(term.region, given, None)[1],
             )
             for given, weight in self._conditions(self._crossing[index])
@@ -128,7 +128,7 @@ class FormBuilder:
         for touched, kind in kinds.items():
             untouched[kind, list(touched)] = False
         return MeanForms(
-            [self._term_forms(index) for index in range(len(self._terms))],
+            [self._source_forms(index) for index in range(len(self._terms))],
             {
                 region: np.array([v for _, v in self._vectors[region].values()])
                 for region in {t.region for t in self._terms}
@@ -216,11 +216,11 @@ class FormBuilder:
             vector *= (table.columns([only[0]])[:, 0] != UNREACHED) == only[1]
         return known.setdefault(key, (len(known), vector)) if keep else (-1, vector)
 
-    def _term_forms(self, index: int) -> TermForms:
+    def _source_forms(self, index: int) -> SourceForms:
         term = self._terms[index]
         vectors = [vector for _, vector in self._vectors[term.source].values()]
         rows, sources, regions, coefficients = map(np.array, zip(*self._entries[index], strict=True))
         source_vectors = np.array(
-            [term.mixing.by_recurrence(vectors[place]) for place in self._source_vectors[index]]
+            [term.recurrences.by_recurrence(vectors[place]) for place in self._source_vectors[index]]
         )
-        return TermForms(rows, sources, regions, coefficients, source_vectors)
+        return SourceForms(rows, sources, regions, coefficients, source_vectors)

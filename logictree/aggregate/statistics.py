@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from logictree.aggregate.curves import Piece, Term, leaf_table
+from logictree.aggregate.curves import CurveBlock, SourceInRegion, leaf_table
 from logictree.aggregate.fractiles import sampled_fractiles, weighted_fractiles
 from logictree.aggregate.means import MeanForms
 from logictree.tree.enumerate import Enumeration
@@ -31,7 +31,7 @@ class Cell:
 
     site: int
     imt: int
-    pieces: list[list[Piece]]
+    blocks: list[list[CurveBlock]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Aggregator:
     """The tree as the statistics need it. IMT i has the weights and forms number `weighting[i]`."""
 
     space: PathSpace
-    terms: list[Term]
+    terms: list[SourceInRegion]
     weighting: list[int]
     weights: list[Weights]
     forms: list[MeanForms]
@@ -53,7 +53,7 @@ class Aggregator:
 
     def seconds_a_cell(self) -> float:
         """A rough cost, for sizing tasks."""
-        tables = sum(term.mixing.count * len(term.reading.first) for term in self.terms)
+        tables = sum(term.recurrences.count * len(term.lookup.first) for term in self.terms)
         work = 5 * tables + self.count * (20 + 3 * len(self.terms))
         return 2e-4 * (1 + len(self.terms)) + 1e-9 * work * self.ln_levels.shape[1]
 
@@ -63,7 +63,7 @@ class Aggregator:
         evaluated = []
         for index, term in enumerate(self.terms):
             parts = [forms.evaluate(index, term.region, tables.get(index, chunk)) for chunk in tables.chunks]
-            evaluated.append([np.concatenate(pieces, axis=1) for pieces in zip(*parts, strict=True)])
+            evaluated.append([np.concatenate(blocks, axis=1) for blocks in zip(*parts, strict=True)])
         by_term, given = forms.total([entries for entries, _, _ in evaluated], levels)
         found = {"terms": by_term, "given": given}
         if not len(self.fractiles):
@@ -101,12 +101,12 @@ class Aggregator:
 
         rates = np.zeros((self.count, len(chunk)))
         for index, term in enumerate(self.terms):
-            mixing, table = term.mixing, tables.get(index, chunk)
+            recurrences, table = term.recurrences, tables.get(index, chunk)
             kernels.add_leaves(
                 table,
-                mixing.starts,
-                mixing.recurrences,
-                mixing.activities,
+                recurrences.starts,
+                recurrences.indices,
+                recurrences.activities,
                 leaves[term.source],
                 leaves[term.region],
                 rates,
@@ -119,7 +119,7 @@ class Aggregator:
         sampler = self._once(weighting, lambda: Sampler(self.space, self.weights[weighting], points))
         hazards = [np.zeros(len(table)) for table in self.space.tables]
         for term, (_, by_recurrence, by_motion) in zip(self.terms, evaluated, strict=True):
-            hazards[term.source] += term.mixing.by_leaf(by_recurrence[:, level])
+            hazards[term.source] += term.recurrences.by_leaf(by_recurrence[:, level])
             hazards[term.region] += by_motion[:, level]
         return sampler.draw(hazards)
 
@@ -136,12 +136,12 @@ class _Tables:
     def __init__(self, aggregator: Aggregator, cell: Cell) -> None:
         self._terms, self._cell = aggregator.terms, cell
         ln_levels = aggregator.ln_levels[cell.imt]
-        readings = {term.region: term.reading for term in self._terms}
+        lookups = {term.region: term.lookup for term in self._terms}
         self._stencils = {
-            region: reading.stencils(cell.site, cell.imt, ln_levels) for region, reading in readings.items()
+            region: lookup.stencils(cell.site, cell.imt, ln_levels) for region, lookup in lookups.items()
         }
         largest = max(
-            [aggregator.count, *(term.mixing.count * len(term.reading.first) for term in self._terms)]
+            [aggregator.count, *(term.recurrences.count * len(term.lookup.first) for term in self._terms)]
         )
         size = max(1, ARRAY_VALUES // largest)
         self.chunks = [
@@ -158,7 +158,7 @@ class _Tables:
                 )
         term = self._terms[index]
         (columns, stencils), part = self._stencils[term.region], slice(levels.start, levels.stop)
-        table = leaf_table(term, self._cell.pieces[index], columns[:, part], stencils[:, part])
+        table = leaf_table(term, self._cell.blocks[index], columns[:, part], stencils[:, part])
         if levels in self.chunks and table.size <= self._room:
             self._kept[index].append((levels, table))
             self._room -= table.size

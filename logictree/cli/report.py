@@ -33,11 +33,11 @@ def report(
     ] = False,
 ) -> None:
     """Write a result folder's report again: report.html, tables.xlsx and figures. Nothing is recomputed."""
-    from logictree.figures.summary import Findings
+    from logictree.figures.summary import RunSummary
     from logictree.report.write import write_files
     from logictree.results.results import open_results
 
-    found = Findings(open_results(folder))
+    found = RunSummary(open_results(folder))
     sites = _indices(site or [], found.sites, "--site")
     imts = _indices(list(map(_imt_name, imt or [])), found.imts, "--imt")
     for problem in found.study_problems[:1]:
@@ -60,11 +60,11 @@ def _warn(message: str) -> None:
 
 def _imt_name(given: str) -> str:
     from logictree.periods import imt_name, parse_imt
-    from logictree.schema.mistakes import Faults
+    from logictree.schema.mistakes import Mistakes
 
     try:
         return imt_name(parse_imt(given))
-    except (Faults, ValueError):
+    except (Mistakes, ValueError):
         return given
 
 

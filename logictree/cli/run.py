@@ -58,12 +58,12 @@ def run(
     """Compute the mean and fractile hazard of a whole logic tree, and write its tables and report."""
     started = time.perf_counter()
     from logictree.cluster.cache import Cache
-    from logictree.cluster.connect import Where
+    from logictree.cluster.choice import ClusterChoice
     from logictree.engine import run_study
     from logictree.study.study import load
 
     try:
-        where = Where(
+        where = ClusterChoice(
             workers, scheduler, cluster, None, tls_ca_file, tls_cert, tls_key, timeout, queue_timeout
         )
     except ValueError as error:

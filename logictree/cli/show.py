@@ -24,26 +24,30 @@ def show(
     """Draw the logic tree, with its weights and notes: in the terminal, as SVG, or as GraphML."""
     from logictree.figures.tree.graphml import graphml
     from logictree.figures.tree.outline import outline
-    from logictree.figures.tree.svg import units_svg
+    from logictree.figures.tree.svg import subtrees_svg
     from logictree.figures.tree.text import outline_lines
     from logictree.study.study import load
 
     if out and out.suffix.lower() not in (".svg", ".graphml"):
         raise typer.BadParameter(f"'{out}' is neither a .svg nor a .graphml file", param_hint="--out")
     study = load(file, pin=read_pins(pin))
-    known = {unit.name: unit for unit in study.tree.units}
+    known = {subtree.name: subtree for subtree in study.tree.subtrees}
     for name in only or ():
         if name not in known:
             message = f"no source, nor region with a source, is named '{name}'; {suggest(name, known)}"
             raise typer.BadParameter(printable(message), param_hint="--only")
-    units = [known[name] for name in dict.fromkeys(only or known)]
+    subtrees = [known[name] for name in dict.fromkeys(only or known)]
     if out:
-        content = units_svg(study, units).encode() if out.suffix.lower() == ".svg" else graphml(study, units)
+        content = (
+            subtrees_svg(study, subtrees).encode()
+            if out.suffix.lower() == ".svg"
+            else graphml(study, subtrees)
+        )
         out.parent.mkdir(parents=True, exist_ok=True)
         out.write_bytes(content)
         print(printable(f"Wrote {out}"))
         return
     print(printable(f"{study.title}: {count(study.paths, 'path')}, {count(study.leaves, 'leaf', 'leaves')}"))
     width = min(shutil.get_terminal_size((LINE_WIDTH, 0)).columns - 1, LINE_WIDTH)
-    for unit in units:
-        print("", *map(printable, outline_lines(outline(study, unit), width)), sep="\n")
+    for subtree in subtrees:
+        print("", *map(printable, outline_lines(outline(study, subtree), width)), sep="\n")

@@ -92,15 +92,15 @@ def _read_field(text: str) -> tuple[str, Any]:
 
 
 def _mfd(kind: str, fields: Mapping[str, Any]) -> "MFD":
-    from logictree.schema.mistakes import Faults, choose, parse, under
+    from logictree.schema.mistakes import Mistakes, choose, parse, under
     from logictree_models.mfd import MFDS
 
     try:
         with under("kind"):
             model = choose(MFDS, kind, "a kind of MFD")
         return parse(model, dict(fields))
-    except Faults as error:
-        lines = (": ".join([*map(str, f.keys[:1]), f"{f.message}; {f.fix}"]) for f in error.faults)
+    except Mistakes as error:
+        lines = (": ".join([*map(str, f.keys[:1]), f"{f.message}; {f.fix}"]) for f in error.mistakes)
         raise typer.BadParameter("\n".join(map(printable, lines))) from None
 
 
@@ -122,7 +122,7 @@ def _tree(file: Path, only: list[str], pins: dict[str, str], trench: "Trench", o
     from logictree.study.study import load
     from logictree_models.slip_cv import RELATIONS
 
-    known = {facts.unit.name: facts for facts in load(file, pin=pins).facts}
+    known = {facts.subtree.name: facts for facts in load(file, pin=pins).facts}
     if not known:
         raise typer.BadParameter(f"{file} has no sources; give a run or SSC file", param_hint="FILE")
     for name in only:

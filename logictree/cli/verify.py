@@ -18,7 +18,7 @@ def verify(
     ] = None,
 ) -> None:
     """Rerun the PEER cases against stored curves, and write a dated pass or fail record."""
-    from logictree.cluster.connect import Where
+    from logictree.cluster.choice import ClusterChoice
     from logictree.verify import peer
 
     started, stored = datetime.now().astimezone(), peer.stored_curves()
@@ -31,7 +31,7 @@ def verify(
     print(peer.HEADER)
     outcomes = []
     for case in dict.fromkeys(cases or stored):
-        outcomes.append(peer.check_case(case, stored[case], Where()))
+        outcomes.append(peer.check_case(case, stored[case], ClusterChoice()))
         print(outcomes[-1], flush=True)
     peer.write_record(record, outcomes, len(stored), started)
     passed = sum(outcome.passed for outcome in outcomes)

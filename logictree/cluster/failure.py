@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from logictree_models.errors import ModelError
 
 if TYPE_CHECKING:
-    from logictree.cluster.executor import Task
+    from logictree.cluster.task import Task
 
 
 class RunError(Exception):

@@ -13,7 +13,7 @@ from distributed import Client, Security
 from distributed.comm import get_address_host, parse_address
 from distributed.comm.addressing import parse_host_port
 
-from logictree.cluster.connect import Where
+from logictree.cluster.choice import ClusterChoice
 from logictree.cluster.executor import Executor
 from logictree.cluster.failure import RunError
 from logictree.cluster.hosting import EventLoop, networked, quiet, start_client
@@ -24,7 +24,7 @@ _TLS_OPTIONS = "--tls-ca-file, --tls-cert and --tls-key"
 
 
 @contextmanager
-def outside_scheduler(where: Where, say: Callable[[str], None]) -> Iterator[Executor]:
+def outside_scheduler(where: ClusterChoice, say: Callable[[str], None]) -> Iterator[Executor]:
     security = _security(where)
     address = _address(str(where.scheduler).strip(), security, where.timeout)
     with quiet(), EventLoop() as loop:
@@ -73,7 +73,7 @@ def _joined(client: Client, kind: str, timeout: float) -> Iterator[Executor]:
         yield executor
 
 
-def _security(where: Where) -> Security:
+def _security(where: ClusterChoice) -> Security:
     """The options given, over those of dask's own configuration."""
     files = {
         "tls_ca_file": where.tls_ca_file,

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from logictree.cluster.cache import Cache
-from logictree.cluster.executor import Arrays, Executor, Task
+from logictree.cluster.executor import Executor
+from logictree.cluster.task import Arrays, Task
 
 WINDOW = 8  # tasks in flight for each thread: enough to hide the scheduler, few enough to bound memory
 MAX_HELD_BYTES = 2**28  # of arguments in flight

@@ -14,8 +14,8 @@ from dask.task_spec import TaskRef
 from distributed.protocol.pickle import dumps
 
 from logictree.cluster import remote
-from logictree.cluster.executor import Flight, Task
 from logictree.cluster.failure import RunError
+from logictree.cluster.task import Submission, Task
 from logictree.cluster.versions import installation
 
 _INLINE_BYTES = 100_000  # a larger argument goes to the workers as data, outside the graph
@@ -42,16 +42,18 @@ class Transport:
     def sweep(self) -> None:
         """Drop the arguments that no task needs."""
 
-    def divide(self, flights: list[Flight]) -> Iterator[list[Flight]]:
+    def divide(self, submissions: list[Submission]) -> Iterator[list[Submission]]:
         """The batches that each make one graph."""
-        for start in range(0, len(flights), _GRAPH_TASKS):
-            yield flights[start : start + _GRAPH_TASKS]
+        for start in range(0, len(submissions), _GRAPH_TASKS):
+            yield submissions[start : start + _GRAPH_TASKS]
 
-    async def graph(self, batch: list[Flight]) -> dict[str, DaskTask]:
-        for flight in batch:
-            self._keys.add(flight.key)
-            remote.HELD[flight.key] = remote.Call(flight.task.function, flight.task.arguments)
-        return {flight.key: DaskTask(flight.key, remote.run_held, flight.key) for flight in batch}
+    async def graph(self, batch: list[Submission]) -> dict[str, DaskTask]:
+        for submission in batch:
+            self._keys.add(submission.key)
+            remote.HELD[submission.key] = remote.Call(submission.task.function, submission.task.arguments)
+        return {
+            submission.key: DaskTask(submission.key, remote.run_held, submission.key) for submission in batch
+        }
 
     async def outcome(self, future: Any) -> Any:
         await future._state.wait()  # dask's public ways to wait go through a default client or a thread
@@ -59,10 +61,10 @@ class Transport:
             await future
         return remote.HELD[future.key].outcome
 
-    def landed(self, flight: Flight) -> None:
+    def ended(self, submission: Submission) -> None:
         """An attempt has ended, well or not."""
-        self._keys.discard(flight.key)
-        remote.HELD.pop(flight.key, None)
+        self._keys.discard(submission.key)
+        remote.HELD.pop(submission.key, None)
 
     def close(self) -> None:
         while self._keys:
@@ -113,34 +115,34 @@ class NetworkTransport(Transport):
                 del self._arguments[identity]  # dask frees the data with its last future
         self._idle.clear()
 
-    def divide(self, flights: list[Flight]) -> Iterator[list[Flight]]:
-        batch: list[Flight] = []
+    def divide(self, submissions: list[Submission]) -> Iterator[list[Submission]]:
+        batch: list[Submission] = []
         seen: set[_Argument] = set()
         size = 0
-        for flight in flights:
-            new = [argument for argument in self._of(flight) if argument not in seen]
+        for submission in submissions:
+            new = [argument for argument in self._of(submission) if argument not in seen]
             uploads = any(argument.inline is None and argument.upload is None for argument in new)
             # A task that waits for an upload starts a batch, so as not to hold up those before it.
             if batch and (uploads or size > _GRAPH_BYTES or len(batch) == _GRAPH_TASKS):
                 yield batch
-                batch, seen, size, new = [], set(), 0, self._of(flight)
-            batch.append(flight)
+                batch, seen, size, new = [], set(), 0, self._of(submission)
+            batch.append(submission)
             seen.update(new)
             size += sum(len(argument.inline or b"") for argument in new)
         yield batch
 
-    async def graph(self, batch: list[Flight]) -> dict[str, DaskTask]:
+    async def graph(self, batch: list[Submission]) -> dict[str, DaskTask]:
         forms: dict[_Argument, bytes | TaskRef] = {}
         graph = {}
-        for flight in batch:
-            arguments = self._of(flight)
+        for submission in batch:
+            arguments = self._of(submission)
             for argument in arguments:
                 if argument not in forms:
                     forms[argument] = argument.inline or await self._uploaded(argument)
             # The scheduler unpickles the graph, and this way it does not need logictree to do so.
             runner = DaskTask(None, pickle.loads, self._runner)
-            graph[flight.key] = DaskTask(
-                flight.key, operator.call, runner, installation(), *(forms[each] for each in arguments)
+            graph[submission.key] = DaskTask(
+                submission.key, operator.call, runner, installation(), *(forms[each] for each in arguments)
             )
         return graph
 
@@ -164,8 +166,10 @@ class NetworkTransport(Transport):
                 upload.result().release()
         self._arguments.clear()
 
-    def _of(self, flight: Flight) -> list[_Argument]:
-        return [self._arguments[id(value)] for value in (flight.task.function, *flight.task.arguments)]
+    def _of(self, submission: Submission) -> list[_Argument]:
+        return [
+            self._arguments[id(value)] for value in (submission.task.function, *submission.task.arguments)
+        ]
 
     async def _uploaded(self, argument: _Argument) -> TaskRef:
         upload = argument.upload

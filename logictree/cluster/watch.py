@@ -23,7 +23,7 @@ class Watch:
         self.most_workers = self.most_threads = 0
         self._client, self._timeout, self._patience, self._remedy = client, timeout, patience, remedy
         self._address = client.scheduler.address
-        self._fault: str | None = None
+        self._failure: str | None = None
         self._asked: float | None = None  # when the scheduler was first asked what it has not yet answered
         self._empty: float | None = monotonic()  # since when it has had no workers
         self.looks = self._trusted_look = 0
@@ -32,20 +32,20 @@ class Watch:
     def ready(self) -> bool:
         """Whether tasks may be sent."""
         fresh = self.looks >= self._trusted_look
-        return bool(self.threads) and fresh and self._fault is None and self._client.status == "running"
+        return bool(self.threads) and fresh and self._failure is None and self._client.status == "running"
 
     def doubt(self) -> None:
         """Something has died: send nothing until a whole new look has shown what is left."""
         self._trusted_look = self.looks + 2
 
     def fail(self, message: str) -> None:
-        self._fault = self._fault or message
+        self._failure = self._failure or message
 
     def check(self) -> None:
         """Raise RunError if the run cannot go on."""
         asked, empty, now = self._asked, self._empty, monotonic()
-        if self._fault:
-            raise RunError(self._fault)
+        if self._failure:
+            raise RunError(self._failure)
         if self._client.status == "closed" or (asked and now - asked > self._timeout):
             raise RunError(
                 f"the scheduler at {self._address} has stopped answering; start it and run again, "

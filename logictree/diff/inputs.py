@@ -15,7 +15,9 @@ TREES_AND_LISTS = {"ssc", "gmc", "sites", "imts", "levels", "pin", "integration"
 
 
 def input_changes(old: Results, new: Results) -> list[Change]:
-    regions = {unit.name for unit in old.study().tree.regions} & {u.name for u in new.study().tree.regions}
+    regions = {subtree.name for subtree in old.study().tree.regions} & {
+        u.name for u in new.study().tree.regions
+    }
     return [
         *tree_changes(old.study(), new.study()),
         *_changes("pin", old.info["pins"], new.info["pins"]),

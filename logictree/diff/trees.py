@@ -19,8 +19,10 @@ DESCRIPTION_LENGTH = 200
 
 
 def tree_changes(old: Study, new: Study) -> Iterator[Change]:
-    before, after = ({unit.name: unit.expression for unit in study.tree.units} for study in (old, new))
-    regions = {unit.name for study in (old, new) for unit in study.tree.regions}
+    before, after = (
+        {subtree.name: subtree.expression for subtree in study.tree.subtrees} for study in (old, new)
+    )
+    regions = {subtree.name for study in (old, new) for subtree in study.tree.regions}
     common = [name for name in after if name in before]
     for name in {**before, **after}:
         if name not in common:

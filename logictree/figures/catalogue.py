@@ -9,19 +9,19 @@ from logictree.figures.deaggregation import deaggregation_figure
 from logictree.figures.maps import Maps
 from logictree.figures.recurrence import recurrence_figure
 from logictree.figures.sensitivity import tornado_figure
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from logictree.figures.svg import Figure
-from logictree.figures.tree.svg import unit_svg
+from logictree.figures.tree.svg import subtree_svg
 from logictree.figures.words import rate_label
 
 
 class Kind(NamedTuple):
-    by: tuple[str, ...]  # of site, imt, rate, case, source and unit; `draw` takes an index for each
+    by: tuple[str, ...]  # of site, imt, rate, case, source and subtree; `draw` takes an index for each
     draw: Callable[..., Figure | None]
     caption: str
 
 
-def catalogue(found: Findings) -> dict[str, Kind]:
+def catalogue(found: RunSummary) -> dict[str, Kind]:
     maps = Maps(found)
     return {
         "hazard": Kind(
@@ -74,7 +74,7 @@ def catalogue(found: Findings) -> dict[str, Kind]:
             "A fault system's rupture sources are added; an inactive leaf counts as 0.",
         ),
         "tree": Kind(
-            ("unit",),
+            ("subtree",),
             cache(partial(_tree_figure, found)),
             "Weights are in brackets. Branches rejoin where what follows applies to all of them.",
         ),
@@ -89,7 +89,7 @@ def catalogue(found: Findings) -> dict[str, Kind]:
     }
 
 
-def labels(found: Findings) -> dict[str, list[str]]:
+def labels(found: RunSummary) -> dict[str, list[str]]:
     """The names along everything that a figure may be drawn for."""
     return {
         "site": found.sites,
@@ -97,11 +97,11 @@ def labels(found: Findings) -> dict[str, list[str]]:
         "rate": list(map(rate_label, found.rates)),
         "case": list(map(found.case_label, range(len(found.cases)))),
         "source": found.sources,
-        "unit": [unit.name for unit in found.study.tree.units] if found.study else [],
+        "subtree": [subtree.name for subtree in found.study.tree.subtrees] if found.study else [],
     }
 
 
-def _tree_figure(found: Findings, index: int) -> Figure:
+def _tree_figure(found: RunSummary, index: int) -> Figure:
     assert found.study is not None
-    unit = found.study.tree.units[index]
-    return Figure(f"Logic tree: {unit.name}", unit_svg(found.study, unit))
+    subtree = found.study.tree.subtrees[index]
+    return Figure(f"Logic tree: {subtree.name}", subtree_svg(found.study, subtree))

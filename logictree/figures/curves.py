@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from logictree.figures.axes import BELOW_AXIS, BOTTOM, LEFT, RIGHT, TOP, Axis, band, falling, frame
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from logictree.figures.svg import BLUE, COLOURS, DASHES, GREY, INK, MUTED, NARROW, Canvas, Figure, Key
 from logictree.figures.words import fractile_label
 from logictree_models.arrays import Floats
@@ -48,7 +48,7 @@ def draw_spread(canvas: Canvas, lines: list[list[float]], fractiles: Sequence[fl
     return keys
 
 
-def hazard_figure(found: Findings, site: int, imt: int) -> Figure:
+def hazard_figure(found: RunSummary, site: int, imt: int) -> Figure:
     canvas, xs, y = _rate_plot(found, site, imt)
     keys = []
     if found.info["paths"] > 1:
@@ -64,7 +64,7 @@ def hazard_figure(found: Findings, site: int, imt: int) -> Figure:
     return canvas.finish(title, f"{found.sites[site]}, {found.imts[imt]}", bottom, found.illustrative)
 
 
-def source_figure(found: Findings, site: int, imt: int) -> Figure:
+def source_figure(found: RunSummary, site: int, imt: int) -> Figure:
     canvas, xs, y = _rate_plot(found, site, imt)
     keys, rates = _by_source(found, site, imt)
     [mean] = _lines(xs, y, found.arrays["mean_rate"][site, imt, None])
@@ -77,7 +77,7 @@ def source_figure(found: Findings, site: int, imt: int) -> Figure:
     )
 
 
-def share_figure(found: Findings, site: int, imt: int) -> Figure:
+def share_figure(found: RunSummary, site: int, imt: int) -> Figure:
     x, y = _level_axis(found, imt), Axis("Share of the mean rate (%)", 0, 100, BOTTOM, TOP)
     canvas = Canvas(NARROW)
     canvas.parts.append(frame(x, y))
@@ -100,7 +100,7 @@ def share_figure(found: Findings, site: int, imt: int) -> Figure:
     )
 
 
-def _by_source(found: Findings, site: int, imt: int) -> tuple[list[Key], Floats]:
+def _by_source(found: RunSummary, site: int, imt: int) -> tuple[list[Key], Floats]:
     """The site's largest sources, and the rest as one. A source keeps its colour from IMT to IMT."""
     rates, ranks = (
         found.arrays["source_rate"][site, imt, :, : len(found.levels(imt))],
@@ -118,14 +118,14 @@ def _by_source(found: Findings, site: int, imt: int) -> tuple[list[Key], Floats]
     return [*keys, Key(f"{len(rest)} others", GREY, 1.7)], np.vstack([rates[shown], rates[rest].sum(axis=0)])
 
 
-def _level_axis(found: Findings, imt: int) -> Axis:
+def _level_axis(found: RunSummary, imt: int) -> Axis:
     low, high = found.levels(imt)[[0, -1]].tolist()
     if low == high:
         low, high = low / 2, high * 2
     return Axis(f"{found.imts[imt]} (g)", low, high, LEFT, RIGHT, log=True)
 
 
-def _rate_plot(found: Findings, site: int, imt: int) -> tuple[Canvas, list[float], Axis]:
+def _rate_plot(found: RunSummary, site: int, imt: int) -> tuple[Canvas, list[float], Axis]:
     """The rates run from the curves' top to a hundredth of the least rate asked for, or to their end."""
     levels, mean = found.levels(imt), found.arrays["mean_rate"][site, imt]
     highest = found.arrays["fractile_rate"][site, imt, :, 0].max(initial=mean[0])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from logictree.figures.svg import GRID, MUTED, VERMILION, WIDE, Canvas, Figure, Key, ramp, text_width
 from logictree.figures.words import EPSILON, MINUS, bin_label, figures, signed
 from logictree_models.arrays import Floats
@@ -14,7 +14,7 @@ MARGIN = 56  # the longest bar of the totals above the grid
 LEAST_SHOWN = 5e-4  # outer rows and columns with less are left out
 
 
-def deaggregation_figure(found: Findings, site: int, case: int) -> Figure | None:
+def deaggregation_figure(found: RunSummary, site: int, case: int) -> Figure | None:
     a, cell = found.arrays, (site, *found.cases[case])
     if not a["deagg_rate"][cell] > 0:
         return None

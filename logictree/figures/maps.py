@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from logictree.figures.axes import BELOW_AXIS, Axis, frame, multiples, round_values
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from logictree.figures.svg import (
     BLUE,
     COLOURS,
@@ -82,7 +82,7 @@ class _Room:
 class Maps:
     """Longitudes run on through the date line, within half a turn of the first site's."""
 
-    def __init__(self, found: Findings) -> None:
+    def __init__(self, found: RunSummary) -> None:
         self._found = found
         self._centre = float(found.arrays["lon"][0])
         lon = (found.arrays["lon"] - self._centre + 180) % 360 - 180 + self._centre
@@ -168,7 +168,7 @@ class Maps:
         faults = any(isinstance(section, FaultSection) for section in facts.sections)
         return Footprint(
             number,
-            facts.unit.name,
+            facts.subtree.name,
             VERMILION if faults else BLUE if tops else GREEN,
             shapely.union_all(outlines),
             shapely.multilinestrings([*tops.values(), *map(ring, zones.values())]),

@@ -8,7 +8,7 @@ import numpy as np
 from logictree.aggregate.fractiles import weighted_fractiles
 from logictree.figures.axes import BOTTOM, LEFT, RIGHT, TOP, Axis, falling, frame
 from logictree.figures.curves import LEGEND, draw_spread
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from logictree.figures.svg import INK, NARROW, Canvas, Figure, Key
 from logictree.study.source_facts import SourceFacts
 from logictree.study.sources import RuptureSource
@@ -37,7 +37,7 @@ def cumulative_rates(facts: SourceFacts, step: float) -> Spread:
         [(each.rates * (each.magnitudes >= grid[:, None] - HAIR / 2)).sum(axis=1) for each in places]
     )
     weights: dict[tuple[RuptureSource, ...], float] = {}
-    for (_, leaf), weight in zip(facts.unit.leaves, facts.weights.tolist(), strict=True):
+    for (_, leaf), weight in zip(facts.subtree.leaves, facts.weights.tolist(), strict=True):
         parts = leaf.parts if leaf else ()
         weights[parts] = weights.get(parts, 0) + weight
     rates = np.zeros((len(weights), len(grid)))
@@ -67,7 +67,7 @@ def _grid(facts: SourceFacts, step: float) -> Floats:
     return np.unique([*edges, *single, *(single + HAIR)])
 
 
-def recurrence_figure(found: Findings, source: int) -> Figure | None:
+def recurrence_figure(found: RunSummary, source: int) -> Figure | None:
     if found.study is None or not (facts := found.study.facts[source]).recurrences:
         return None
     magnitudes, mean, fractiles = cumulative_rates(facts, found.info["integration"]["magnitude_step"])
@@ -87,4 +87,4 @@ def recurrence_figure(found: Findings, source: int) -> Figure | None:
     keys = draw_spread(canvas, lines[1:], FRACTILES) if varies else []
     canvas.line(lines[0], INK, 2.4)
     bottom = canvas.legend(16, LEGEND, [Key("Mean", INK, 2.4), *keys])
-    return canvas.finish("Magnitude-frequency distribution", facts.unit.name, bottom, found.illustrative)
+    return canvas.finish("Magnitude-frequency distribution", facts.subtree.name, bottom, found.illustrative)

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 from logictree.figures.axes import BELOW_AXIS, Axis, draw_x_axis
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from logictree.figures.svg import (
     BLUE,
     FAINT,
@@ -28,14 +28,14 @@ LABEL_ROOM, SHARE_ROOM = 92, 86  # for a branch's id beyond each end of the wide
 PALE = {BLUE: "#b3d5e8", VERMILION: "#f2cfb3"}
 
 
-def ranked_nodes(found: Findings, site: int, imt: int, rate: int) -> list[tuple[int, float]]:
+def ranked_nodes(found: RunSummary, site: int, imt: int, rate: int) -> list[tuple[int, float]]:
     """The nodes that have a share of the variance, from the largest."""
     shares = found.tornadoes[imt][rate].shares[site].tolist()
     known = [(node, shares[node]) for node in found.open_nodes[imt] if shares[node] > 0]
     return sorted(known, key=lambda pair: -pair[1])
 
 
-def tornado_figure(found: Findings, site: int, imt: int, rate: int) -> Figure | None:
+def tornado_figure(found: RunSummary, site: int, imt: int, rate: int) -> Figure | None:
     ranked = ranked_nodes(found, site, imt, rate)
     if not ranked:
         return None
@@ -104,7 +104,7 @@ def _name(canvas: Canvas, y: float, name: str, reach: float) -> None:
 
 
 def _bar(
-    canvas: Canvas, x: Axis, y: float, found: Findings, imt: int, levels: dict[int, float], colour: str
+    canvas: Canvas, x: Axis, y: float, found: RunSummary, imt: int, levels: dict[int, float], colour: str
 ) -> None:
     ids, weights = found.arrays["branch_id"], found.arrays["branch_weight"][imt]
     beyond = {-math.inf: LEFT + LABEL_ROOM - 22.0, math.inf: RIGHT - LABEL_ROOM + 22.0}

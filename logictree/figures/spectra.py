@@ -8,7 +8,7 @@ import numpy as np
 
 from logictree.figures.axes import BOTTOM, LEFT, RIGHT, TOP, Axis, frame, multiples, round_range
 from logictree.figures.curves import BAND_OPACITY, LEGEND, fractile_keys, fractile_pairs
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from logictree.figures.svg import BLUE, COLOURS, DASHES, INK, MUTED, NARROW, Canvas, Figure, Key
 from logictree.figures.words import rate_label
 from logictree_models.arrays import Floats
@@ -16,13 +16,13 @@ from logictree_models.arrays import Floats
 PGA_PERIOD = 0.01
 
 
-def mean_spectra_figure(found: Findings, site: int) -> Figure | None:
+def mean_spectra_figure(found: RunSummary, site: int) -> Figure | None:
     keys = _series(list(map(rate_label, found.rates)))
     spectra = found.arrays["uhs_mean"][site].T
     return _figure(found, "Mean uniform hazard spectra", found.sites[site], keys, spectra)
 
 
-def fractile_spectra_figure(found: Findings, site: int, rate: int) -> Figure | None:
+def fractile_spectra_figure(found: RunSummary, site: int, rate: int) -> Figure | None:
     if not found.fractiles or found.info["paths"] == 1:
         return None
     a = found.arrays
@@ -36,7 +36,7 @@ def fractile_spectra_figure(found: Findings, site: int, rate: int) -> Figure | N
     )
 
 
-def site_spectra_figure(found: Findings, rate: int) -> Figure | None:
+def site_spectra_figure(found: RunSummary, rate: int) -> Figure | None:
     if not 1 < len(found.sites) <= len(COLOURS):
         return None
     spectra, subtitle = found.arrays["uhs_mean"][:, :, rate], rate_label(found.rates[rate])
@@ -51,7 +51,7 @@ def _series(labels: Sequence[str]) -> list[Key]:
 
 
 def _figure(
-    found: Findings,
+    found: RunSummary,
     title: str,
     subtitle: str,
     keys: list[Key],

@@ -16,7 +16,7 @@ from logictree_models.arrays import Floats
 HEADLINE_PERIODS = (*REPORT_PERIODS, 0.2, 2.0, 0.1, 0.5)
 
 
-class Findings:
+class RunSummary:
     """Sites, IMTs and rates are given by their indices. A case is a deaggregated IMT at one target."""
 
     def __init__(self, results: Results) -> None:

@@ -5,6 +5,13 @@ from typing import Any, Self
 from logictree.problems import Position
 
 
+class Broken:
+    """Stands for a value whose error is already reported, so that checking can go on."""
+
+
+BROKEN = Broken()
+
+
 class Text(str):
     """A string. Its position says which folder a file name is relative to."""
 

@@ -17,9 +17,8 @@ from logictree import limits
 from logictree.formats import yaml_mistakes
 from logictree.formats.encoding import read_text
 from logictree.formats.files import InputFiles, absolute
-from logictree.formats.values import Map, Number, Seq, Text, spelling
+from logictree.formats.values import BROKEN, Map, Number, Seq, Text, spelling
 from logictree.problems import InputError, Position, Problem, suggest
-from logictree.tree.nodes import BROKEN
 
 _Parser = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")

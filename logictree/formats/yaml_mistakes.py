@@ -1,4 +1,4 @@
-"""The slips that people make in YAML, each told by its cause."""
+"""The mistakes that people make in YAML, each told by its cause."""
 
 import re
 from pathlib import Path
@@ -14,26 +14,26 @@ THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 # What "tables\new.csv" and its like turn into.
 ESCAPED = re.compile("[\x00-\x1f\x85\xa0\u2028\u2029\ud800-\udfff]")
 
-Slip = tuple[str, str]
-CURLY: Slip = ("curly quotes, as Word types them, are not quotes in YAML", "use straight quotes or none")
-BACKSLASH: Slip = (
+Advice = tuple[str, str]
+CURLY: Advice = ("curly quotes, as Word types them, are not quotes in YAML", "use straight quotes or none")
+BACKSLASH: Advice = (
     "a backslash between double quotes starts an escape such as \\n",
     "use / in paths, or single quotes",
 )
-NO_SPACE: Slip = ("there is no space after the colon", "write 'key: value'")
-COMMA_IN_TEXT: Slip = ("between { and }, a comma ends the text", "put the whole text in quotes")
-TOO_DEEP: Slip = (
+NO_SPACE: Advice = ("there is no space after the colon", "write 'key: value'")
+COMMA_IN_TEXT: Advice = ("between { and }, a comma ends the text", "put the whole text in quotes")
+TOO_DEEP: Advice = (
     f"lists, mappings and includes are nested beyond the limit of {MAX_NESTING}",
     "check the brackets, or flatten the tree with named nodes",
 )
-_TAB: Slip = ("there is a tab, which YAML does not take as indentation", "use spaces")
+_TAB: Advice = ("there is a tab, which YAML does not take as indentation", "use spaces")
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200d\u202f\u2060\u3000\ufeff]")
-_SPACE: Slip = (
+_SPACE: Advice = (
     "there is a non-breaking or other special space, as pasted from Word or a web page",
     "retype it as an ordinary space",
 )
-_WIDE: Slip = ("there is a full-width colon or comma", "retype it as ':' or ',' with a space after it")
-_MINUS: Slip = ("the minus sign is a typographic dash, as pasted from a paper", "retype it as '-'")
+_WIDE: Advice = ("there is a full-width colon or comma", "retype it as ':' or ',' with a space after it")
+_MINUS: Advice = ("the minus sign is a typographic dash, as pasted from a paper", "retype it as '-'")
 _IN_LINE = (
     (re.compile(r"^[ -]*\t"), _TAB),
     (_ODD_SPACE, _SPACE),
@@ -52,7 +52,7 @@ _FIXES = (
 )
 
 
-def decimal_comma(typed: str) -> Slip:
+def decimal_comma(typed: str) -> Advice:
     fix = f"write {typed.replace(',', '.')}, or put a space after the comma if these are two numbers"
     if THOUSANDS.fullmatch(typed):
         fix = fix.replace("write", f"write {typed.replace(',', '')} or")
@@ -60,8 +60,8 @@ def decimal_comma(typed: str) -> Slip:
     return f"'{typed}' looks like a number with a decimal comma", fix
 
 
-def in_plain_text(text: str) -> tuple[Slip, str] | None:
-    """The slip in an unquoted key or value that is not prose, and what was meant."""
+def in_plain_text(text: str) -> tuple[Advice, str] | None:
+    """The mistake in an unquoted key or value that is not prose, and what was meant."""
     if text[0] in CURLY_QUOTES:
         return CURLY, text.strip(CURLY_QUOTES)
     if _ODD_SPACE.search(text):
@@ -91,9 +91,9 @@ def syntax_problem(error: yaml.MarkedYAMLError, text: str, path: Path) -> Proble
         line = re.sub(r"(^|\s)#.*", "", lines[number]) if 0 <= number < len(lines) else ""
         line = re.sub(r"""("[^"]*"|'[^']*')""", lambda quoted: "x" * len(quoted.group()), line)
         is_prose = re.match(r"[ -]*(note|title): [^:]*$", line)
-        for pattern, slip in _IN_LINE:
+        for pattern, mistake in _IN_LINE:
             if not is_prose and (found := pattern.search(line)):
-                return Problem(Position(path, number + 1, found.end()), "", *slip)
+                return Problem(Position(path, number + 1, found.end()), "", *mistake)
     if len(marks) == 2 and any(word in said for word in ("flow seq", "flow map", "quoted", "simple key")):
         said += f", at line {here.line}"
         here = Position(path, marks[1].line + 1, marks[1].column + 1)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from logictree.formats.files import InputFiles
-from logictree.openquake.messages import Findings
+from logictree.openquake.messages import ImportMessages
 from logictree.openquake.nrml import Element, check_sum, read_nrml
 
 _ATTRIBUTES = (
@@ -42,24 +42,24 @@ def only_branch(kind: str, model: Element) -> BranchSet:
     return BranchSet(kind, kind, model, (Branch("only", 1.0, model, {}),))
 
 
-def read_branch_sets(path: Path, files: InputFiles, findings: Findings) -> list[BranchSet]:
+def read_branch_sets(path: Path, files: InputFiles, messages: ImportMessages) -> list[BranchSet]:
     tree = read_nrml(path, files, "logicTree")
     tree.allow(("logicTreeBranchSet", "logicTreeBranchingLevel"))
     elements = [e for c in tree.children for e in ([c] if c.tag == "logicTreeBranchSet" else c.children)]
     if idle := [e for e in elements if not e.attributes.get("applyToSources", "all").split()]:
         names = ", ".join(element.attributes.get("branchSetID", "") for element in idle)
-        findings.note(f"As in OpenQuake, branch sets with an empty applyToSources are left out: {names}.")
+        messages.note(f"As in OpenQuake, branch sets with an empty applyToSources are left out: {names}.")
         elements = [element for element in elements if element not in idle]
     if not elements:
         raise tree.error("there are no branch sets", "add one")
-    return [_branch_set(element, findings) for element in elements]
+    return [_branch_set(element, messages) for element in elements]
 
 
-def _branch_set(element: Element, findings: Findings) -> BranchSet:
+def _branch_set(element: Element, messages: ImportMessages) -> BranchSet:
     branches = tuple(map(_branch, element.all("logicTreeBranch")))
-    with findings.collecting():
+    with messages.collecting():
         element.allow(["logicTreeBranch"], _ATTRIBUTES)
-    with findings.collecting():
+    with messages.collecting():
         check_sum([branch.weight for branch in branches], element, "weights")
     kind, given = element.get("uncertaintyType"), element.attributes
     parents, sources = (

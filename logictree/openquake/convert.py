@@ -7,7 +7,7 @@ from typing import Any
 from logictree.formats.files import InputFiles, absolute
 from logictree.openquake.ground_motion import GroundMotion
 from logictree.openquake.job import Job, check_settings, integration_settings, output_settings, read_levels
-from logictree.openquake.messages import Findings
+from logictree.openquake.messages import ImportMessages
 from logictree.openquake.sites import COLUMNS, Site, read_sites
 from logictree.openquake.source_tree import SourceTree, convert_sources
 from logictree.openquake.writing import Commented, csv_text, yaml_text
@@ -19,25 +19,25 @@ _INLINE_SITES = 12
 
 def convert_job(path: Path, folder: Path) -> list[str]:
     """Writes the study into `folder` and returns the notes on it. A refused job writes nothing."""
-    files, findings = InputFiles(), Findings()
+    files, messages = InputFiles(), ImportMessages()
     job = Job(absolute(path), files)
-    check_settings(job, findings)
+    check_settings(job, messages)
     levels: dict[str, Any] = {}
     sites: list[Site] = []
     outputs, gmc, ssc = {}, {}, SourceTree()
-    with findings.collecting():
-        levels = read_levels(job, findings)
-    with findings.collecting():
+    with messages.collecting():
+        levels = read_levels(job, messages)
+    with messages.collecting():
         outputs = output_settings(job, levels)
-    with findings.collecting():
-        sites = read_sites(job, findings)
-    with findings.collecting():
-        ssc = convert_sources(job, findings)
-    motion = GroundMotion(job, list(levels), sites, findings)
-    with findings.collecting():
+    with messages.collecting():
+        sites = read_sites(job, messages)
+    with messages.collecting():
+        ssc = convert_sources(job, messages)
+    motion = GroundMotion(job, list(levels), sites, messages)
+    with messages.collecting():
         gmc = motion.convert(ssc.regions)
-    integration = integration_settings(job, ssc.floating, ssc.regions, findings)
-    findings.check()
+    integration = integration_settings(job, ssc.floating, ssc.regions, messages)
+    messages.check()
     if not ssc.content["sources"]:
         raise InputError(Problem(Position(job.path), "", "the job has no source with events", "add one"))
 
@@ -60,9 +60,9 @@ def convert_job(path: Path, folder: Path) -> list[str]:
         **outputs,
         "integration": integration,
     }
-    notes = [*findings.notes, *map(str, files.warnings)]
+    notes = [*messages.notes, *map(str, files.warnings)]
     origin = f"Imported from the OpenQuake job {job.path.name}."
-    texts["run.yaml"] = yaml_text(run, "run", [origin, *findings.notes])
+    texts["run.yaml"] = yaml_text(run, "run", [origin, *messages.notes])
     texts["ssc.yaml"] = yaml_text(ssc.content, "ssc", [origin, "See the notes in run.yaml."])
     texts["gmc.yaml"] = yaml_text(gmc, "gmc", [origin])
     _write(texts, folder)

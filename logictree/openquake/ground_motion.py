@@ -11,7 +11,7 @@ import numpy as np
 
 from logictree.openquake.branch_sets import Branch, BranchSet, only_branch, read_branch_sets
 from logictree.openquake.job import Job, imt_name, period_of
-from logictree.openquake.messages import Findings, refusal
+from logictree.openquake.messages import ImportMessages, refusal
 from logictree.openquake.nrml import Element, check_sum
 from logictree.openquake.sites import Site
 from logictree.openquake.writing import Commented, Names, csv_text, node
@@ -48,7 +48,7 @@ class GroundMotion:
     job: Job
     imts: list[str]
     sites: list[Site]
-    findings: Findings
+    messages: ImportMessages
     tables: dict[str, str] = field(default_factory=dict)  # the files that the GMC file names
 
     def convert(self, regions: dict[str, str]) -> dict[str, Any]:
@@ -57,25 +57,25 @@ class GroundMotion:
             text = self.job.text("gsim")
             sets = [only_branch("gmpeModel", Element("gsim", {}, text.position, text=text.strip("\"'")))]
         else:
-            sets = read_branch_sets(self.job.paths("gsim_logic_tree_file")[0], self.job.files, self.findings)
+            sets = read_branch_sets(self.job.paths("gsim_logic_tree_file")[0], self.job.files, self.messages)
         by_region: dict[str, BranchSet] = {}
         for branch_set in sets:
             at = branch_set.element.position
             if branch_set.kind != "gmpeModel":
-                self.findings.add(refusal(at, branch_set.id, f"the uncertainty type {branch_set.kind}"))
+                self.messages.add(refusal(at, branch_set.id, f"the uncertainty type {branch_set.kind}"))
             elif branch_set.parents or branch_set.sources:
-                self.findings.add(refusal(at, branch_set.id, "a gmpeModel for some branches or sources only"))
+                self.messages.add(refusal(at, branch_set.id, "a gmpeModel for some branches or sources only"))
             elif by_region.setdefault(branch_set.region or "*", branch_set) is not branch_set:
-                self.findings.add(refusal(at, branch_set.id, "a second gmpeModel set for one region"))
+                self.messages.add(refusal(at, branch_set.id, "a second gmpeModel set for one region"))
         if "*" in by_region and len(by_region["*"].branches) > 1 and len(regions) > 1:
-            self.findings.add(
+            self.messages.add(
                 refusal(by_region["*"].element.position, "", "one gmpeModel set for all regions")
             )
         if idle := [region for region in by_region if region not in (*regions, "*")]:
-            self.findings.note(f"These regions have no sources and are left out: {', '.join(idle)}.")
+            self.messages.note(f"These regions have no sources and are left out: {', '.join(idle)}.")
         written = {}
         for region, name in regions.items():
-            with self.findings.collecting():
+            with self.messages.collecting():
                 if (found := by_region.get(region) or by_region.get("*")) is None:
                     message = f"sources in '{region}' have no ground-motion model"
                     raise sets[0].element.error(message, suggest(region, by_region))
@@ -85,7 +85,7 @@ class GroundMotion:
     def region(self, branch_set: BranchSet) -> Any:
         values = []
         for branch in branch_set.branches:
-            with self.findings.collecting():
+            with self.messages.collecting():
                 values.append(self.branch(branch.model))
         if len(values) != len(branch_set.branches) or len(values) < 2:
             return next(iter(values), None)
@@ -122,7 +122,7 @@ class GroundMotion:
             [(name, options)] = inner.items()
         if self.job.flag("horiz_comp_to_geom_mean") and name not in _GEOMETRIC_MEANS:
             at = self.job.text("horiz_comp_to_geom_mean").position
-            self.findings.add(refusal(at, name, "horiz_comp_to_geom_mean", "set it to false"))
+            self.messages.add(refusal(at, name, "horiz_comp_to_geom_mean", "set it to false"))
         factors, sigma = _modifications(changes, element)
         fields: dict[str, Any] = {"model": self.model(name, options, element)}
         if factors:
@@ -156,7 +156,7 @@ class GroundMotion:
                     (cause.message, cause.fix) if isinstance(cause, ModelError) else (str(cause), "mend it")
                 )
                 raise element.error(*reason) from None
-        self.findings.note(f"Models named {PREFIX}... need OpenQuake installed beside logictree.")
+        self.messages.note(f"Models named {PREFIX}... need OpenQuake installed beside logictree.")
         return {"name": PREFIX + name, **options} if options else PREFIX + name
 
     def built_in(self, name: str, options: dict[str, Any]) -> Any:
@@ -165,7 +165,7 @@ class GroundMotion:
             deep = any("z1pt0" in site for site in self.sites)
             if options or not deep or all(period_of(imt) < _BASIN_PERIOD for imt in self.imts):
                 return "bssa14"
-            self.findings.note(f"BooreEtAl2014 with no region has no basin term: {_NO_BASIN} turns it off.")
+            self.messages.note(f"BooreEtAl2014 with no region has no basin term: {_NO_BASIN} turns it off.")
             periods = np.atleast_1d(read_table("data/bssa14.csv")["period"]).tolist()
             rows = [(period or "PGA", 0, 0) for period in periods]
             self.tables[_NO_BASIN] = csv_text(("period", "f6", "f7"), rows)

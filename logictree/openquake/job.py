@@ -12,7 +12,7 @@ from logictree import limits
 from logictree.formats.encoding import read_text
 from logictree.formats.files import InputFiles
 from logictree.formats.values import Text
-from logictree.openquake.messages import Findings, refusal
+from logictree.openquake.messages import ImportMessages, refusal
 from logictree.openquake.nrml import LARGEST, number
 from logictree.openquake.writing import Commented
 from logictree.problems import InputError, Position, Problem
@@ -143,29 +143,29 @@ def _literal(node: ast.expr | None) -> Any:
     raise ValueError
 
 
-def check_settings(job: Job, findings: Findings) -> None:
+def check_settings(job: Job, messages: ImportMessages) -> None:
     """Refuses each setting that is switched on and is not known to leave the hazard alone."""
-    with findings.collecting():
+    with messages.collecting():
         if (mode := job.text("calculation_mode")) != "classical":
             raise refusal(mode.position, "", f"calculation_mode = {mode}", "import a classical job")
     known = (_CARRIED + _WORKINGS).split()
     for key, value in job.settings.items():
         if key not in known and value.lower() not in (*_FALSE, "0.0", "none", "{}", "[]"):
             what = "a table of equivalent distances (reqv)" if ".hdf5" in value and " " in key else None
-            findings.add(refusal(value.position, "", what or f"the setting {key}"))
+            messages.add(refusal(value.position, "", what or f"the setting {key}"))
     if left := [key for key in job.settings if key in _WORKINGS.split()]:
-        findings.note(
+        messages.note(
             f"Not carried over, as they set OpenQuake's workings or other outputs: {', '.join(left)}."
         )
-    with findings.collecting():
+    with messages.collecting():
         if not job.flag("use_rates"):
-            findings.note(
+            messages.note(
                 "The job averages probabilities and logictree averages rates, as use_rates = true does. "
                 "The means differ where probabilities are above about 0.1 on some path."
             )
-    with findings.collecting():
+    with messages.collecting():
         if "number_of_logic_tree_samples" in job and job.number("number_of_logic_tree_samples"):
-            findings.note("The job samples its tree. logictree's mean is exact, with no sampling noise.")
+            messages.note("The job samples its tree. logictree's mean is exact, with no sampling noise.")
 
 
 def imt_name(typed: str) -> str | None:
@@ -179,7 +179,7 @@ def period_of(imt: str) -> float:
     return 0.0 if imt == "PGA" else float(imt[3:-1])
 
 
-def read_levels(job: Job, findings: Findings) -> dict[str, Any]:
+def read_levels(job: Job, messages: ImportMessages) -> dict[str, Any]:
     key = "intensity_measure_types_and_levels"
     given = job.literal(key)
     if not isinstance(given, dict) or not given:
@@ -188,9 +188,9 @@ def read_levels(job: Job, findings: Findings) -> dict[str, Any]:
     for typed, values in given.items():
         listed = isinstance(values, list) and all(isinstance(value, float) for value in values)
         if (name := imt_name(str(typed))) is None:
-            findings.add(refusal(job.text(key).position, "", f"the intensity measure {typed}"))
+            messages.add(refusal(job.text(key).position, "", f"the intensity measure {typed}"))
         elif not values or not (listed or (isinstance(values, dict) and "count" in values)):
-            findings.add(job.error(key, f"the levels of {typed} are not a list of numbers", "list them"))
+            messages.add(job.error(key, f"the levels of {typed} are not a list of numbers", "list them"))
         else:
             levels[name] = values
     return levels
@@ -221,12 +221,14 @@ def output_settings(job: Job, levels: dict[str, Any]) -> dict[str, Any]:
     return run
 
 
-def integration_settings(job: Job, kinds: set[str], regions: dict[str, str], findings: Findings) -> Commented:
+def integration_settings(
+    job: Job, kinds: set[str], regions: dict[str, str], messages: ImportMessages
+) -> Commented:
     """`kinds` are the kinds of source that float ruptures; `regions` maps OpenQuake's names to ours."""
     spacings = {"fault": "rupture_mesh_spacing", "interface": "complex_fault_mesh_spacing"}
     meshes = [key if key in job else spacings["fault"] for kind, key in spacings.items() if kind in kinds]
     steps: dict[str, Any] = {}
-    with findings.collecting():
+    with messages.collecting():
         if "width_of_mfd_bin" in job:
             steps["magnitude_step"] = job.positive("width_of_mfd_bin")
         if given := [job.positive(key) for key in meshes if key in job]:
@@ -235,7 +237,7 @@ def integration_settings(job: Job, kinds: set[str], regions: dict[str, str], fin
             steps["area_step"] = job.positive("area_source_discretization")
     distances = {}
     for region, name in regions.items():
-        with findings.collecting():
+        with messages.collecting():
             distances[name] = job.for_region("maximum_distance", region)
             if distances[name] is None:
                 raise job.error("maximum_distance", f"there is no distance for {region}", "add one")

@@ -11,7 +11,7 @@ def refusal(position: Position, subject: str, what: str, fix: str = "remove it f
     return InputError(Problem(position, subject, f"{what} has no equivalent in logictree", fix))
 
 
-class Findings:
+class ImportMessages:
     def __init__(self) -> None:
         self.notes: list[str] = []
         self._problems: dict[str, dict[Problem, None]] = {}

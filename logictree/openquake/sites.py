@@ -10,7 +10,7 @@ from logictree import limits
 from logictree.formats.encoding import read_text
 from logictree.formats.tables import read_table
 from logictree.openquake.job import Job
-from logictree.openquake.messages import Findings, refusal
+from logictree.openquake.messages import ImportMessages, refusal
 from logictree.openquake.nrml import number, read_nrml
 from logictree.problems import InputError, Position, Problem
 from logictree_models.geometry import sphere
@@ -28,10 +28,10 @@ _REFERENCES = {
 _OWN_DEPTH = -999  # asks each model for its own basin depth
 
 
-def read_sites(job: Job, findings: Findings) -> list[Site]:
+def read_sites(job: Job, messages: ImportMessages) -> list[Site]:
     """The sites with our columns and units."""
-    model = _from_files(job, "site_model_file", findings)
-    sites = _from_files(job, "sites_csv", findings)
+    model = _from_files(job, "site_model_file", messages)
+    sites = _from_files(job, "sites_csv", messages)
     if "sites" in job:
         sites = [_point(words, job.text("sites").position) for words in job.text("sites").split(",") if words]
     if not (sites or model):
@@ -39,7 +39,7 @@ def read_sites(job: Job, findings: Findings) -> list[Site]:
     if len(sites or model) > limits.MAX_SITES:
         raise job.error("sites", f"the job passes the limit of {limits.MAX_SITES:,} sites", "split it")
     if sites and model:
-        findings.note("Each site has the soil of the nearest point of the site model, as in OpenQuake.")
+        messages.note("Each site has the soil of the nearest point of the site model, as in OpenQuake.")
         points = sphere.vectors(*np.array([(point["lon"], point["lat"]) for point in model]).T)
         for site in sites:
             here = sphere.vectors(np.array(site["lon"]), np.array(site["lat"]))
@@ -71,22 +71,22 @@ def _point(text: str, position: Position) -> Site:
     return {"lon": values[0], "lat": values[1]}
 
 
-def _from_files(job: Job, key: str, findings: Findings) -> list[Site]:
+def _from_files(job: Job, key: str, messages: ImportMessages) -> list[Site]:
     sites = []
     for path in job.paths(key) if key in job else ():
         if path.suffix.lower() == ".xml":
-            sites += _from_nrml(job, path, findings)
+            sites += _from_nrml(job, path, messages)
         elif re.match(r"\s*[-+.0-9]", text := read_text(path, job.files)):  # no header
             lines = enumerate(text.split("\n"), 1)
             sites += [_point(line, Position(path, count)) for count, line in lines if line.strip()]
         else:
-            sites += _from_table(job, path, findings)
+            sites += _from_table(job, path, messages)
     return sites
 
 
-def _from_table(job: Job, path: Path, findings: Findings) -> list[Site]:
+def _from_table(job: Job, path: Path, messages: ImportMessages) -> list[Site]:
     table = read_table(path, job.files, expect=("lon", "lat"))
-    _note_others([c for c in table.columns if c not in (*COLUMNS, *_IDS, "depth")], findings)
+    _note_others([c for c in table.columns if c not in (*COLUMNS, *_IDS, "depth")], messages)
     sites = []
     for row in table.rows:
         site: Site = {c: row.number(c) for c in _NUMBERS if c in table.columns or c in ("lon", "lat")}
@@ -101,11 +101,11 @@ def _from_table(job: Job, path: Path, findings: Findings) -> list[Site]:
     return sites
 
 
-def _from_nrml(job: Job, path: Path, findings: Findings) -> list[Site]:
+def _from_nrml(job: Job, path: Path, messages: ImportMessages) -> list[Site]:
     sites = []
     for element in read_nrml(path, job.files, "siteModel").all("site"):
         given = element.attributes
-        _note_others([name for name in given if name not in (*COLUMNS, "vs30Type")], findings)
+        _note_others([name for name in given if name not in (*COLUMNS, "vs30Type")], messages)
         site: Site = {c: element.number(c) for c in _NUMBERS if c in given or c in ("lon", "lat")}
         if "vs30Type" in given:
             site["vs30_measured"] = element.get("vs30Type") == "measured"
@@ -115,6 +115,6 @@ def _from_nrml(job: Job, path: Path, findings: Findings) -> list[Site]:
     return sites
 
 
-def _note_others(columns: list[str], findings: Findings) -> None:
+def _note_others(columns: list[str], messages: ImportMessages) -> None:
     if columns:
-        findings.note(f"Sites have no {', '.join(columns)} here. A model that needs one is refused.")
+        messages.note(f"Sites have no {', '.join(columns)} here. A model that needs one is refused.")

@@ -10,7 +10,7 @@ from logictree.openquake.branch_sets import Branch, BranchSet, only_branch, read
 from logictree.openquake.decisions import Nodes, Switch, factored, outcomes
 from logictree.openquake.geometry import Zone
 from logictree.openquake.job import Job
-from logictree.openquake.messages import Findings, refusal
+from logictree.openquake.messages import ImportMessages, refusal
 from logictree.openquake.nrml import Element
 from logictree.openquake.recurrence import GutenbergRichter
 from logictree.openquake.sources import Source, gather_points, read_sources
@@ -32,41 +32,41 @@ class SourceTree:
     floating: set[str] = field(default_factory=set)  # the kinds of source whose ruptures float
 
 
-def convert_sources(job: Job, findings: Findings) -> SourceTree:
+def convert_sources(job: Job, messages: ImportMessages) -> SourceTree:
     if "source_model_file" in job:
         name = job.text("source_model_file")
         sets = [only_branch("sourceModel", Element("source_model_file", {}, name.position, text=name))]
     else:
-        sets = read_branch_sets(job.paths("source_model_logic_tree_file")[0], job.files, findings)
-    _check(sets, findings)
-    return _Conversion(job, _attached(sets, findings), findings).run()
+        sets = read_branch_sets(job.paths("source_model_logic_tree_file")[0], job.files, messages)
+    _check(sets, messages)
+    return _Conversion(job, _attached(sets, messages), messages).run()
 
 
-def _check(sets: list[BranchSet], findings: Findings) -> None:
+def _check(sets: list[BranchSet], messages: ImportMessages) -> None:
     if sets[0].kind != "sourceModel":
         raise sets[0].element.error("the first branch set is not a sourceModel", "put that first")
     earlier: list[str] = []
     for index, branch_set in enumerate(sets):
         at, kind = branch_set.element.position, branch_set.kind
         if kind not in (*CHANGES, "extendModel", "dummy") and index:
-            findings.add(refusal(at, branch_set.id, f"the uncertainty type {kind}"))
+            messages.add(refusal(at, branch_set.id, f"the uncertainty type {kind}"))
         if kind == "extendModel" and sets[index - 1].kind not in _ADDING:
-            findings.add(refusal(at, branch_set.id, "extendModel after a change to sources", "move it up"))
+            messages.add(refusal(at, branch_set.id, "extendModel after a change to sources", "move it up"))
         if kind in _ADDING and (branch_set.sources or branch_set.region):
-            findings.add(refusal(at, branch_set.id, f"a {kind} for some sources only"))
+            messages.add(refusal(at, branch_set.id, f"a {kind} for some sources only"))
         if any(branch.weights_by_imt for branch in branch_set.branches):
-            findings.add(refusal(at, branch_set.id, "a source weight that depends on the intensity measure"))
+            messages.add(refusal(at, branch_set.id, "a source weight that depends on the intensity measure"))
         for parent in sorted(branch_set.parents):
             if earlier.count(parent) != 1:
                 message = (
                     f"applyToBranches names '{parent}', the id of {earlier.count(parent)} earlier branches"
                 )
                 fix = "give each branch its own id" if parent in earlier else suggest(parent, earlier)
-                findings.add(branch_set.element.error(message, fix))
+                messages.add(branch_set.element.error(message, fix))
         earlier += [branch.id for branch in branch_set.branches]
 
 
-def _attached(sets: list[BranchSet], findings: Findings) -> list[BranchSet]:
+def _attached(sets: list[BranchSet], messages: ImportMessages) -> list[BranchSet]:
     """A set with no applyToBranches hangs from the set before it, and so is skipped wherever that is.
 
     OpenQuake lists its branches on the other paths too, but does not apply them there.
@@ -76,7 +76,7 @@ def _attached(sets: list[BranchSet], findings: Findings) -> list[BranchSet]:
         before = attached[-1]
         if before.parents and not branch_set.parents:
             attached.append(replace(branch_set, parents=before.parents))
-            findings.note(
+            messages.note(
                 f"As in OpenQuake 3.26, branch set {branch_set.id} applies only on the paths on which "
                 f"{before.id} does, though it has no applyToBranches. Check that this is meant."
             )
@@ -95,8 +95,8 @@ def _changes(branch_set: BranchSet, source: Source) -> bool:
 
 
 class _Conversion:
-    def __init__(self, job: Job, sets: list[BranchSet], findings: Findings) -> None:
-        self.job, self.sets, self.findings = job, sets, findings
+    def __init__(self, job: Job, sets: list[BranchSet], messages: ImportMessages) -> None:
+        self.job, self.sets, self.messages = job, sets, messages
         self.tree, self.names, self.table_names = SourceTree(), Names(), Names()
         self.files: dict[Any, list[Source]] = {}
         self.ids: set[str] = set()
@@ -116,16 +116,16 @@ class _Conversion:
         for branch_set in self.sets:
             for missing in sorted(branch_set.sources - self.ids):
                 message = f"applyToSources names '{missing}', which is in no source model"
-                self.findings.add(branch_set.element.error(message, suggest(missing, self.ids)))
+                self.messages.add(branch_set.element.error(message, suggest(missing, self.ids)))
 
         sources, titles = {}, {}
         for (home, *_), versions in families.items():
-            with self.findings.collecting():
+            with self.messages.collecting():
                 first = next(iter(versions.values()))
                 self.leaves = 0
                 tree = self.walk(self.relevant(home, first), frozenset(), None, versions)
                 if next(outcomes(tree), None) is None:
-                    self.findings.note("Sources with no events (of minimum_magnitude or more) are left out.")
+                    self.messages.note("Sources with no events (of minimum_magnitude or more) are left out.")
                     continue
                 name = self.names.new(first.id)
                 sources[name], titles[name] = factored(tree), f"{first.tag} {first.id}: {first.title}"
@@ -135,17 +135,17 @@ class _Conversion:
             for name, value in sources.items()
         }
         if idle := [s.id for s in self.sets if len(s.branches) > 1 and not nodes.uses(s)]:
-            self.findings.note(f"These branch sets change no source and make no node: {', '.join(idle)}.")
+            self.messages.note(f"These branch sets change no source and make no node: {', '.join(idle)}.")
         self.tree.content = ({"nodes": nodes.declared} if nodes.declared else {}) | {"sources": written}
         return self.tree
 
     def sources_of(self, branch: Branch) -> list[Source]:
         sources = []
         for name in branch.model.words():
-            with self.findings.collecting():
+            with self.messages.collecting():
                 path = self.job.files.locate(Text(name, branch.model.position))
                 if path not in self.files:
-                    read, ids = read_sources(path, self.job, self.findings)
+                    read, ids = read_sources(path, self.job, self.messages)
                     self.ids |= ids
                     self.files[path] = [self.tabled(source) for source in gather_points(read, self.treatment)]
                 sources += self.files[path]
@@ -214,7 +214,7 @@ class _Conversion:
             raise InputError(Problem(source.position, source.id, message, "give it fewer branches"))
         if source.region not in self.tree.regions:
             self.tree.regions[source.region] = self.names.new(source.region.lower())
-            with self.findings.collecting():
+            with self.messages.collecting():
                 if "minimum_magnitude" in self.job:
                     self.least[source.region] = self.job.for_region("minimum_magnitude", source.region) or 0
         fields = source.fields(self.tree.regions[source.region], self.least.get(source.region, 0))
@@ -224,11 +224,11 @@ class _Conversion:
         if fields and isinstance(law, GutenbergRichter):
             mmin, mmax = fields["mfd"]["mmin"], fields["mfd"]["mmax"]
             if abs(law.mmin - mmin) + abs(law.mmax - mmax) > 1e-6:
-                self.findings.note(
+                self.messages.note(
                     "Some mmin or mmax were moved to the edges of the bins that OpenQuake uses."
                 )
         if fields and "trace" in fields and fields["upper_depth"] and fields["dip"] != 90:
-            self.findings.note(
+            self.messages.note(
                 "Traces of buried faults were moved from the surface to above their top edges."
             )
         return fields

@@ -7,7 +7,7 @@ from typing import Any
 
 from logictree.openquake.geometry import Geometry, SimpleFault, Zone, read_geometry
 from logictree.openquake.job import Job
-from logictree.openquake.messages import Findings, refusal
+from logictree.openquake.messages import ImportMessages, refusal
 from logictree.openquake.nrml import Element, check_sum, read_nrml
 from logictree.openquake.recurrence import Recurrence, read_mfd, split_multiple
 from logictree.openquake.scaling import POINT, read_relation, scaling_field
@@ -70,7 +70,7 @@ class Source:
         return fields | recurrence | {"rupture": rupture}
 
 
-def read_sources(path: Path, job: Job, findings: Findings) -> tuple[list[Source], set[str]]:
+def read_sources(path: Path, job: Job, messages: ImportMessages) -> tuple[list[Source], set[str]]:
     """A file's sources, a multi-point one point by point, and the ids of all, even those left out."""
     model = read_nrml(path, job.files, "sourceModel")
     wanted = tuple(job.settings.get("source_id", "").replace(",", " ").split()) or ""  # starts of ids
@@ -80,17 +80,17 @@ def read_sources(path: Path, job: Job, findings: Findings) -> tuple[list[Source]
         for key, value in holder.attributes.items() if holder is not model else ():
             certain = key == "grp_probability" and value.strip().rstrip("0") in ("1", "1.")
             if key not in _LABELS and value != _PLAIN_GROUP.get(key) and not certain:
-                findings.add(refusal(holder.position, "", f'a sourceGroup with {key}="{value[:20]}"'))
+                messages.add(refusal(holder.position, "", f'a sourceGroup with {key}="{value[:20]}"'))
         for element in holder.children:
             if element.tag == "sourceGroup" and holder is model:
                 continue
-            with findings.collecting():
+            with messages.collecting():
                 ids.add(element.get("id"))
                 region = (holder if "tectonicRegion" in holder.attributes else element).get("tectonicRegion")
                 if region not in discarded and element.get("id").startswith(wanted):
                     sources += _read_source(element, region, job)
                     if any("discretization" in child.attributes for child in element.children):
-                        findings.note("An area's own discretization gives way to area_step in run.yaml.")
+                        messages.note("An area's own discretization gives way to area_step in run.yaml.")
     return sources, ids
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from logictree.aggregate.means import FormBuilder
 from logictree.aggregate.search import LevelSearch
 from logictree.aggregate.statistics import Aggregator
-from logictree.cluster.executor import Arrays, Task
 from logictree.cluster.stream import Job, Stream
+from logictree.cluster.task import Arrays, Task
 from logictree.plan.keys import Keys
 from logictree.plan.plan import LeafFamily, Plan
 from logictree.study.requests import DeaggregationRequest

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from logictree.aggregate.curves import Mixing, Reading
+from logictree.aggregate.curves import CurveLookup, RecurrenceActivities
 from logictree.study.regions import MotionLeaf
 from logictree.study.settings import Settings
 from logictree.study.sources import Recurrence
 from logictree.tree.nodes import Assignment
-from logictree.tree.tree import Unit
+from logictree.tree.tree import Subtree
 from logictree_calculators.family import Seismicity
 from logictree_calculators.motion import Variant
 from logictree_calculators.shortcuts import with_shortcuts
@@ -39,8 +39,8 @@ class SourceFamily:
 
 
 def motion_families(
-    region: Unit, settings: Settings, ln_levels: Floats
-) -> tuple[list[MotionFamily], Reading]:
+    region: Subtree, settings: Settings, ln_levels: Floats
+) -> tuple[list[MotionFamily], CurveLookup]:
     """The families that the tree's leaves need, and where each leaf reads its curve."""
     candidates = [(assignment, leaf) for assignment, leaf in region.candidates if leaf]
     imts: dict[int, set[int]] = {}
@@ -77,7 +77,7 @@ def motion_families(
                 step[rows], origin[rows] = variant.grid.step, variant.grid.start + variant.shifts[shifts]
             width += variant.width(levels)
         families.append(MotionFamily(variants, live, start, _common([a for a, _ in members]), tuple(leaves)))
-    return families, Reading(first, step, origin, max(width, levels))
+    return families, CurveLookup(first, step, origin, max(width, levels))
 
 
 def _variants(leaves: Sequence[MotionLeaf]) -> tuple[tuple[Variant, ...], list[dict[MotionLeaf, int]]]:
@@ -95,7 +95,9 @@ def _variants(leaves: Sequence[MotionLeaf]) -> tuple[tuple[Variant, ...], list[d
     return tuple(variants), shifts_of
 
 
-def source_families(source: Unit, region: str, max_distance: float) -> tuple[list[SourceFamily], Mixing]:
+def source_families(
+    source: Subtree, region: str, max_distance: float
+) -> tuple[list[SourceFamily], RecurrenceActivities]:
     """The families that the tree's leaves need, and how each leaf is made of their recurrences."""
     groups: dict[int, dict[Recurrence, None]] = {}
     users: dict[int, list[Assignment]] = {}
@@ -119,7 +121,7 @@ def source_families(source: Unit, region: str, max_distance: float) -> tuple[lis
             seismicity = Seismicity(recurrences[0].ruptures, magnitudes, rates, max_distance)
             families.append(SourceFamily(seismicity, first, _common(users[geometry]), siblings))
     flat = [part for leaf in parts for part in leaf]
-    return families, Mixing(
+    return families, RecurrenceActivities(
         np.cumsum([0, *map(len, parts)], dtype=np.int64),
         np.array([rows[part.recurrence] for part in flat], np.int64),
         np.array([part.activity for part in flat], float),

@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from logictree.aggregate.curves import Piece
+from logictree.aggregate.curves import CurveBlock
 from logictree.aggregate.statistics import Aggregator, Cell, summarise_cells
-from logictree.cluster.executor import Arrays, Task
 from logictree.cluster.stream import Job, Stream
+from logictree.cluster.task import Arrays, Task
 from logictree.plan.keys import Keys
 from logictree.plan.plan import STATISTICS, TASK_SECONDS, LeafFamily, Plan
 from logictree_calculators.exceedance import hazard_curves
@@ -49,7 +49,7 @@ class _Gathering:
         self._left = cells[0] * cells[1]
         self.batch = max(1, int(TASK_SECONDS / 3 / aggregator.seconds_a_cell()))
         self._needed = Counter(imt for family in plan.families for imt in family.motion.imts)
-        self._arrived: dict[tuple[int, int], list[tuple[int, Piece]]] = {}
+        self._arrived: dict[tuple[int, int], list[tuple[int, CurveBlock]]] = {}
         self._ready: list[Cell] = []
 
     def waves(self) -> Iterator[list[Job]]:
@@ -82,10 +82,10 @@ class _Gathering:
                 if len(arrived) == self._needed[imt]:
                     self._complete(site, imt, self._arrived.pop((site, imt)))
 
-    def _complete(self, site: int, imt: int, arrived: list[tuple[int, Piece]]) -> None:
+    def _complete(self, site: int, imt: int, arrived: list[tuple[int, CurveBlock]]) -> None:
         cell = Cell(site, imt, [[] for _ in self._plan.terms])
-        for term, piece in arrived:
-            cell.pieces[term].append(piece)
+        for term, block in arrived:
+            cell.blocks[term].append(block)
         self._ready.append(cell)
         self._left -= 1
         if len(self._ready) == self.batch or not self._left:
@@ -98,7 +98,7 @@ class _Gathering:
                 (self._aggregator, cells),
                 priority=1,
             )
-            size = sum(rates.nbytes for each in cells for pieces in each.pieces for _, _, rates in pieces)
+            size = sum(rates.nbytes for each in cells for blocks in each.blocks for _, _, rates in blocks)
             places = [(each.site, each.imt) for each in cells]
             self._stream.add(Job(task, STATISTICS, partial(self._store, places), stored=False, size=size))
 

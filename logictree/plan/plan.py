@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from logictree.aggregate.curves import Term
+from logictree.aggregate.curves import SourceInRegion
 from logictree.plan.families import MotionFamily, SourceFamily, motion_families, source_families
 from logictree.study.settings import Settings
 from logictree.tree.tree import Tree
@@ -58,24 +58,24 @@ class Plan:
             [(*levels, *levels[-1:] * (most - len(levels))) for levels in settings.levels]
         )
         self.dag = nx.DiGraph()
-        self.terms: list[Term] = []
+        self.terms: list[SourceInRegion] = []
         regions = {
-            table: motion_families(tree.units[table], settings, self.ln_levels)
+            table: motion_families(tree.subtrees[table], settings, self.ln_levels)
             for table in {r for _, r in tree.terms}
         }
         for source, region in tree.terms:
-            unit, name = tree.units[source], tree.units[region].name
-            motions, reading = regions[region]
-            geometries, mixing = source_families(
-                unit, name, settings.run.integration.in_region("max_distance", name)
+            subtree, name = tree.subtrees[source], tree.subtrees[region].name
+            motions, lookup = regions[region]
+            geometries, activities = source_families(
+                subtree, name, settings.run.integration.in_region("max_distance", name)
             )
             for motion in motions:
                 for geometry in geometries:
                     seconds = seconds_a_period(geometry.seismicity, motion.variants, most)
                     size = self._block_size(geometry, motion, seconds)
-                    family = LeafFamily(len(self.terms), unit.name, geometry, motion, seconds, *size)
+                    family = LeafFamily(len(self.terms), subtree.name, geometry, motion, seconds, *size)
                     self.dag.add_edges_from([(geometry, family), (motion, family), (family, STATISTICS)])
-            self.terms.append(Term(source, region, mixing, reading))
+            self.terms.append(SourceInRegion(source, region, activities, lookup))
 
     @property
     def families(self) -> list[LeafFamily]:

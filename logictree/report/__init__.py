@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
 def write_report(results: "Results") -> None:
     """Writes the report's files into the results' folder."""
-    from logictree.figures.summary import Findings
+    from logictree.figures.summary import RunSummary
     from logictree.report.write import write_files
 
-    write_files(Findings(results))
+    write_files(RunSummary(results))

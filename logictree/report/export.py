@@ -8,7 +8,7 @@ from itertools import count, product
 from pathlib import Path
 
 from logictree.figures.catalogue import Kind, labels
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from logictree.figures.svg import Figure
 from logictree.figures.words import scientific
 from logictree.report.files import file_stems, whole
@@ -21,7 +21,7 @@ COLUMNS = ("file", "kind", "title", "caption")
 Selection = dict[str, Sequence[int]]
 
 
-def select(found: Findings, sites: Sequence[int], imts: Sequence[int], everything: bool) -> Selection:
+def select(found: RunSummary, sites: Sequence[int], imts: Sequence[int], everything: bool) -> Selection:
     """What to draw figures for. Sites and IMTs that are asked for get every rate."""
     every: Selection = {key: range(len(names)) for key, names in labels(found).items()}
     asked = bool(everything or sites or imts)
@@ -39,7 +39,7 @@ def select(found: Findings, sites: Sequence[int], imts: Sequence[int], everythin
 
 
 def export_figures(
-    folder: Path, found: Findings, kinds: dict[str, Kind], selection: Selection, suffix: str
+    folder: Path, found: RunSummary, kinds: dict[str, Kind], selection: Selection, suffix: str
 ) -> list[str]:
     """Adds to the figures that are there already. Returns the names written."""
     folder.mkdir(exist_ok=True)
@@ -76,7 +76,7 @@ def _read_index(folder: Path) -> dict[str, tuple[str, ...]]:
 
 
 def _figures(
-    found: Findings, kinds: dict[str, Kind], selection: Selection
+    found: RunSummary, kinds: dict[str, Kind], selection: Selection
 ) -> Iterator[tuple[str, str, Figure]]:
     a = found.arrays
     stems = {key: file_stems(names) for key, names in labels(found).items()}

@@ -20,7 +20,7 @@ from markupsafe import Markup
 
 from logictree.figures import words
 from logictree.figures.catalogue import Kind, labels
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from logictree.figures.svg import as_markup
 from logictree.report import tables
 from logictree.study.requests import REPORT_SITES
@@ -29,7 +29,7 @@ MOST_CURVES = 2000  # sites x IMTs in one page
 MOST_SITES = 500
 HEADLINE_ROWS = 16  # with more, the headline shows one rate at a time
 CASES_AT_ONCE = 3
-UNITS_AT_ONCE = 6
+SUBTREES_AT_ONCE = 6
 
 
 class View(NamedTuple):
@@ -37,13 +37,13 @@ class View(NamedTuple):
     make: Callable[..., str]
 
 
-def page_sites(found: Findings, wanted: Sequence[int]) -> list[int]:
+def page_sites(found: RunSummary, wanted: Sequence[int]) -> list[int]:
     """As many as the page can hold, with those asked for among them."""
     room = max(min(MOST_CURVES // len(found.imts), MOST_SITES), len(wanted), 1)
     return sorted(list(dict.fromkeys([*wanted, *range(len(found.sites))]))[:room])
 
 
-def page(found: Findings, kinds: dict[str, Kind], sites: list[int], first: dict[str, int]) -> str:
+def page(found: RunSummary, kinds: dict[str, Kind], sites: list[int], first: dict[str, int]) -> str:
     """`first` has the site and the IMT to open at."""
     names, views = labels(found), _views(found, kinds, sites)
     choices = {
@@ -86,7 +86,7 @@ def page(found: Findings, kinds: dict[str, Kind], sites: list[int], first: dict[
         figure=lambda name, at: Markup(_figure(name, kinds[name]._replace(caption=""), at)),
         captions={name: kind.caption for name, kind in kinds.items()},
         stores={"all": store(None)} | {site: store(site) for site in sites},
-        units_open=len(names["unit"]) <= UNITS_AT_ONCE,
+        subtrees_open=len(names["subtree"]) <= SUBTREES_AT_ONCE,
         most_deaggregated=REPORT_SITES,
         sampling=_sampling_error(found),
         style=Markup(style),
@@ -96,7 +96,7 @@ def page(found: Findings, kinds: dict[str, Kind], sites: list[int], first: dict[
     )
 
 
-def _views(found: Findings, kinds: dict[str, Kind], sites: list[int]) -> dict[str, View]:
+def _views(found: RunSummary, kinds: dict[str, Kind], sites: list[int]) -> dict[str, View]:
     @cache
     def means() -> list[list[tuple[Any, ...]]]:
         _, *rows = found.results.rows("deaggregation_means")
@@ -105,7 +105,7 @@ def _views(found: Findings, kinds: dict[str, Kind], sites: list[int]) -> dict[st
     views = {
         name: View(kind.by, partial(_figure, name, kind))
         for name, kind in kinds.items()
-        if not {"source", "unit"} & set(kind.by)
+        if not {"source", "subtree"} & set(kind.by)
     }
     if len(sites) * len(found.rates) <= HEADLINE_ROWS:
         views["headline"] = View((), lambda: tables.headline(found, sites, range(len(found.rates))))
@@ -130,7 +130,7 @@ def _figure(name: str, kind: Kind, *at: int) -> str:
     return f'<figure class="{name}">{figure.svg}{caption}</figure>'
 
 
-def _sampling_error(found: Findings) -> tuple[float, float] | None:
+def _sampling_error(found: RunSummary) -> tuple[float, float] | None:
     """The median and the largest half-width of the fractiles' limits, down to the least rate asked for."""
     a = found.arrays
     if "fractile_rate_low" not in a or not (kept := a["fractile_rate"] >= min(found.rates)).any():

@@ -7,7 +7,7 @@ import numpy as np
 
 from logictree.aggregate.spectra import off_curve_note
 from logictree.figures.sensitivity import ranked_nodes
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from logictree.figures.svg import as_markup
 from logictree.figures.words import (
     DASH,
@@ -62,7 +62,7 @@ def remark(text: str) -> str:
     return f'<p class="remark">{as_markup(text)}</p>'
 
 
-def headline(found: Findings, sites: Sequence[int], rates: Sequence[int]) -> str:
+def headline(found: RunSummary, sites: Sequence[int], rates: Sequence[int]) -> str:
     a, notes, outer = found.arrays, Notes(), found.outer_fractiles
 
     def cell(site: int, imt: int, rate: int) -> str:
@@ -99,7 +99,7 @@ def _breakable(name: str) -> str:
     return as_markup(name).replace(".", ".<wbr>") if len(name) > 24 else as_markup(name)
 
 
-def drivers(found: Findings, site: int, imt: int, rate: int) -> str:
+def drivers(found: RunSummary, site: int, imt: int, rate: int) -> str:
     """How large the hazard is, what drives it and which node matters."""
     a, level = found.arrays, found.arrays["uhs_mean"][site, imt, rate]
     place = f"{as_markup(found.sites[site])}, {found.imts[imt]} at {rate_label(found.rates[rate])}"
@@ -137,7 +137,7 @@ def drivers(found: Findings, site: int, imt: int, rate: int) -> str:
     return f'{caption}<div class="cards">{shown}</div>'
 
 
-def spectra(found: Findings, site: int, rate: int) -> str:
+def spectra(found: RunSummary, site: int, rate: int) -> str:
     a, notes, wanted = found.arrays, Notes(), found.rates[rate]
     fractiles = range(len(found.fractiles) if found.info["paths"] > 1 else 0)
     rows = [
@@ -156,7 +156,7 @@ def spectra(found: Findings, site: int, rate: int) -> str:
     return table(caption, header, rows) + str(notes)
 
 
-def source_shares(found: Findings, site: int, rate: int) -> str:
+def source_shares(found: RunSummary, site: int, rate: int) -> str:
     a, notes, wanted = found.arrays, Notes(), found.rates[rate]
     imts = [imt for imt in found.by_period if imt in (*found.headline_imts, *found.main_imts)]
     shares = found.source_shares[site, imts, rate].T
@@ -191,7 +191,7 @@ def source_shares(found: Findings, site: int, rate: int) -> str:
     return table(caption, header, rows) + str(notes)
 
 
-def deaggregation_means(found: Findings, site: int, means: Sequence[tuple]) -> str:
+def deaggregation_means(found: RunSummary, site: int, means: Sequence[tuple]) -> str:
     """`means` are the site's rows of deaggregation_means.csv."""
     rows, notes = [], Notes()
     for case, (_, _, level, rate, magnitude, distance, epsilon, note) in enumerate(means):
@@ -213,7 +213,7 @@ def deaggregation_means(found: Findings, site: int, means: Sequence[tuple]) -> s
     return table(caption, header, rows) + str(notes).replace("No value: ", "Note: ")
 
 
-def sensitivity_remarks(found: Findings, site: int, imt: int, rate: int) -> str:
+def sensitivity_remarks(found: RunSummary, site: int, imt: int, rate: int) -> str:
     """Why there is no tornado, or which nodes it lacks."""
     tornado, nodes, a = found.tornadoes[imt][rate], found.open_nodes[imt], found.arrays
     if not nodes:
@@ -231,7 +231,7 @@ def sensitivity_remarks(found: Findings, site: int, imt: int, rate: int) -> str:
     return "" if (tornado.shares[site] > 0).any() else remark(f"No node changes the mean hazard for {where}.")
 
 
-def source_inventory(found: Findings) -> str:
+def source_inventory(found: RunSummary) -> str:
     rows = [
         (
             str(number),
@@ -254,7 +254,7 @@ def source_inventory(found: Findings) -> str:
     return table("Sources, numbered as on the maps. Ranges are over the leaves.", header, rows, 4)
 
 
-def site_inventory(found: Findings, sites: Sequence[int]) -> str:
+def site_inventory(found: RunSummary, sites: Sequence[int]) -> str:
     a = found.arrays
     rows = [
         (

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from logictree.aggregate.spectra import ABOVE, BELOW, STEP, off_curve_note
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from logictree.figures.svg import STAMP
 from logictree.report.xlsx import Row, write_xlsx
 from logictree.results.tables import table_names
@@ -33,7 +33,7 @@ CONTENTS = {
 }
 
 
-def write_workbook(path: Path, found: Findings) -> None:
+def write_workbook(path: Path, found: RunSummary) -> None:
     stored = table_names(found.arrays)
     tables: dict[str, Iterator[Row]] = {name: found.results.rows(name) for name in stored}
     wide = _wide_tables(found)
@@ -74,7 +74,7 @@ def _fitting(rows: Iterator[Row]) -> tuple[list[Row], bool]:
     return kept, True
 
 
-def _wide_tables(found: Findings) -> dict[str, Iterator[Row]]:
+def _wide_tables(found: RunSummary) -> dict[str, Iterator[Row]]:
     a = found.arrays
     statistics = ["mean", *(f"{fractile:.10g}" for fractile in found.fractiles)]
     curves = [a["mean_rate"][:, :, None], a["fractile_rate"]]
@@ -99,7 +99,7 @@ def _wide_tables(found: Findings) -> dict[str, Iterator[Row]]:
     }
 
 
-def _wide(found: Findings, columns: list[str], arrays: list[np.ndarray]) -> Iterator[Row]:
+def _wide(found: RunSummary, columns: list[str], arrays: list[np.ndarray]) -> Iterator[Row]:
     yield "site", "imt", "level", *columns
     for (s, site), (i, imt) in product(enumerate(found.sites), enumerate(found.imts)):
         rates = np.vstack([array[s, i] for array in arrays]).T.tolist()
@@ -107,7 +107,7 @@ def _wide(found: Findings, columns: list[str], arrays: list[np.ndarray]) -> Iter
             yield site, imt, level, *row
 
 
-def _cells(found: Findings) -> Iterator[tuple[int, int, int, Row]]:
+def _cells(found: RunSummary) -> Iterator[tuple[int, int, int, Row]]:
     for s, i, r in np.ndindex(found.arrays["uhs_mean"].shape):
         yield (
             s,
@@ -117,19 +117,19 @@ def _cells(found: Findings) -> Iterator[tuple[int, int, int, Row]]:
         )
 
 
-def _source_shares(found: Findings) -> Iterator[Row]:
+def _source_shares(found: RunSummary) -> Iterator[Row]:
     yield "site", "imt", "rate", "mean_level", *found.sources, "note"
     for s, i, r, start in _cells(found):
         yield *start, *found.source_shares[s, i, r].tolist(), _note(found, s, i, r)
 
 
-def _variance(found: Findings) -> Iterator[Row]:
+def _variance(found: RunSummary) -> Iterator[Row]:
     yield "site", "imt", "rate", "mean_level", *found.nodes, "note"
     for s, i, r, start in _cells(found):
         yield *start, *found.tornadoes[i][r].shares[s].tolist(), _note(found, s, i, r)
 
 
-def _tornado(found: Findings) -> Iterator[Row]:
+def _tornado(found: RunSummary) -> Iterator[Row]:
     a = found.arrays
     branches = (f"{node} = {branch}" for node, branch in zip(a["branch_node"], a["branch_id"], strict=True))
     yield "site", "imt", "rate", "mean_level", *branches, "note"
@@ -141,7 +141,7 @@ def _tornado(found: Findings) -> Iterator[Row]:
         yield *start, *np.where(np.isinf(levels), np.nan, levels).tolist(), note and f"Where empty, {note}"
 
 
-def _branches(found: Findings) -> Iterator[Row]:
+def _branches(found: RunSummary) -> Iterator[Row]:
     a = found.arrays
     yield "imt", "node", "branch", "weight", "reach"
     for imt, weights, reach in zip(found.imts, a["branch_weight"], a["branch_reach"], strict=True):
@@ -149,7 +149,7 @@ def _branches(found: Findings) -> Iterator[Row]:
             yield imt, *row
 
 
-def _note(found: Findings, site: int, imt: int, rate: int) -> str:
+def _note(found: RunSummary, site: int, imt: int, rate: int) -> str:
     if not math.isnan(found.arrays["uhs_mean"][site, imt, rate]):
         return ""
     return off_curve_note(found.arrays["mean_rate"][site, imt], found.rates[rate])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from logictree.figures.catalogue import catalogue
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from logictree.report.export import export_figures, select
 from logictree.report.files import whole
 from logictree.report.page import page, page_sites
@@ -11,7 +11,7 @@ from logictree.report.workbook import write_workbook
 
 
 def write_files(
-    found: Findings,
+    found: RunSummary,
     sites: Sequence[int] = (),
     imts: Sequence[int] = (),
     suffix: str = "svg",

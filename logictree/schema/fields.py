@@ -4,10 +4,9 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool
 
-from logictree.formats.values import spelling
+from logictree.formats.values import BROKEN, spelling
 from logictree.periods import parse_imt
 from logictree.schema.mistakes import describe
-from logictree.tree.nodes import BROKEN
 from logictree.tree.weights import read_fraction
 from logictree_models.errors import ModelError
 

@@ -8,9 +8,9 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from logictree.formats.values import spelling
+from logictree.formats.values import BROKEN, spelling
 from logictree.problems import ON_BRANCHES, InputError, Position, Problem, nearest, suggest
-from logictree.tree.nodes import BROKEN, Assignment, Expression, locate
+from logictree.tree.nodes import Assignment, Expression, locate
 from logictree_models.errors import ModelError
 
 T = TypeVar("T")
@@ -46,8 +46,8 @@ _NOT_A_NUMBER = (
 
 
 @dataclass(frozen=True)
-class Fault:
-    """`position` is set where the fault lies in another file, such as a table."""
+class Mistake:
+    """`position` is set where the mistake lies in another file, such as a table."""
 
     keys: Keys
     message: str
@@ -55,60 +55,62 @@ class Fault:
     at_key: bool = False
     position: Position | None = None
 
-    def under(self, *keys: str | int) -> "Fault":
+    def under(self, *keys: str | int) -> "Mistake":
         return replace(self, keys=(*keys, *self.keys))
 
-    def without(self, key: str) -> "Fault":
+    def without(self, key: str) -> "Mistake":
         """For a value that was typed bare, and put under `key` to be validated."""
         return replace(self, keys=self.keys[1:]) if self.keys[:1] == (key,) else self
 
 
-class Faults(Exception):
+class Mistakes(Exception):
     """Empty if the only cause is an error that has been reported already."""
 
-    def __init__(self, *faults: Fault) -> None:
-        super().__init__(*faults)
-        self.faults = faults
+    def __init__(self, *mistakes: Mistake) -> None:
+        super().__init__(*mistakes)
+        self.mistakes = mistakes
 
 
-def refuse(message: str, fix: str, *keys: str | int) -> Faults:
-    return Faults(Fault(keys, message, fix))
+def refuse(message: str, fix: str, *keys: str | int) -> Mistakes:
+    return Mistakes(Mistake(keys, message, fix))
 
 
 @contextmanager
 def under(*keys: str | int) -> Iterator[None]:
-    """Raises whatever is wrong inside as Faults below these keys."""
+    """Raises whatever is wrong inside as Mistakes below these keys."""
     try:
         yield
-    except Faults as error:
-        raise Faults(*(fault.under(*keys) for fault in error.faults)) from None
+    except Mistakes as error:
+        raise Mistakes(*(mistake.under(*keys) for mistake in error.mistakes)) from None
     except ModelError as error:
-        raise Faults(Fault((*keys, *error.field), error.message, error.fix)) from None
+        raise Mistakes(Mistake((*keys, *error.field), error.message, error.fix)) from None
     except InputError as error:
-        raise Faults(*(fault.under(*keys) for fault in _located(error))) from None
+        raise Mistakes(*(mistake.under(*keys) for mistake in _located(error))) from None
 
 
-def _located(error: InputError) -> list[Fault]:
-    return [Fault((), problem.message, problem.fix, position=problem.position) for problem in error.problems]
+def _located(error: InputError) -> list[Mistake]:
+    return [
+        Mistake((), problem.message, problem.fix, position=problem.position) for problem in error.problems
+    ]
 
 
 def gather(steps: Iterable[Callable[[], Any]]) -> list[Any]:
-    """Takes every step, so that one fault does not hide the next."""
-    faults: list[Fault] = []
+    """Takes every step, so that one mistake does not hide the next."""
+    mistakes: list[Mistake] = []
     results, failed = [], False
     for step in steps:
         try:
             results.append(step())
-        except (Faults, InputError) as error:
-            faults += error.faults if isinstance(error, Faults) else _located(error)
+        except (Mistakes, InputError) as error:
+            mistakes += error.mistakes if isinstance(error, Mistakes) else _located(error)
             failed = True
     if failed:
-        raise Faults(*faults)
+        raise Mistakes(*mistakes)
     return results
 
 
 class Memo:
-    """Remembers what each distinct part of a tree gave, its faults too."""
+    """Remembers what each distinct part of a tree gave, its mistakes too."""
 
     def __init__(self) -> None:
         self._outcomes: dict[Any, Any] = {}
@@ -118,11 +120,11 @@ class Memo:
             try:
                 with under():
                     self._outcomes[identity] = step(*arguments)
-            except Faults as error:
+            except Mistakes as error:
                 self._outcomes[identity] = error
         outcome = self._outcomes[identity]
-        if isinstance(outcome, Faults):
-            raise Faults(*(fault.under(*keys) for fault in outcome.faults))
+        if isinstance(outcome, Mistakes):
+            raise Mistakes(*(mistake.under(*keys) for mistake in outcome.mistakes))
         return outcome
 
 
@@ -131,7 +133,7 @@ def parse(model: type[Model], value: Any, also: Iterable[str] = ()) -> Model:
     try:
         return model.model_validate(value)
     except ValidationError as error:
-        raise Faults(*translate(error, model, also)) from None
+        raise Mistakes(*translate(error, model, also)) from None
 
 
 def parse_field(model: type[BaseModel], value: Any) -> Any:
@@ -139,14 +141,14 @@ def parse_field(model: type[BaseModel], value: Any) -> Any:
     (key,) = model.model_fields
     try:
         return getattr(parse(model, {key: value}), key)
-    except Faults as error:
-        raise Faults(*(fault.without(key) for fault in error.faults)) from None
+    except Mistakes as error:
+        raise Mistakes(*(mistake.without(key) for mistake in error.mistakes)) from None
 
 
 def choose(known: Mapping[str, T], name: Any, what: str) -> T:
     """What a name stands for, in any case."""
     if name is BROKEN:
-        raise Faults
+        raise Mistakes
     if isinstance(name, str) and name.strip().lower() in known:
         return known[name.strip().lower()]
     raise refuse(f"{describe(name)} is not {what}", suggest(name if isinstance(name, str) else "", known))
@@ -154,7 +156,7 @@ def choose(known: Mapping[str, T], name: Any, what: str) -> T:
 
 def mapping(value: Any, example: str) -> dict[str, Any]:
     if value is BROKEN:
-        raise Faults
+        raise Mistakes
     if not isinstance(value, dict):
         raise refuse(f"expected a mapping, not {describe(value)}", f"write it as {example}")
     return value
@@ -164,56 +166,56 @@ def require_key(value: Mapping[str, Any], key: str, fix: str) -> None:
     """For a key that says how to read the rest."""
     if key not in value:
         if typed := nearest(key, value, 0.7):
-            raise Faults(Fault((typed,), f"unknown key '{typed}'", f"did you mean '{key}'?", at_key=True))
+            raise Mistakes(Mistake((typed,), f"unknown key '{typed}'", f"did you mean '{key}'?", at_key=True))
         raise refuse(f"`{key}` is missing", fix)
 
 
-def translate(error: ValidationError, model: type[BaseModel], also: Iterable[str] = ()) -> list[Fault]:
+def translate(error: ValidationError, model: type[BaseModel], also: Iterable[str] = ()) -> list[Mistake]:
     details = error.errors(include_url=False)
-    faults = []
-    meant = set()  # a misspelt key is one slip, not an unknown key and a missing one
+    mistakes = []
+    meant = set()  # a misspelt key is one mistake, not an unknown key and a missing one
     for detail in details:
         if detail["type"] == "extra_forbidden":
             *above, key = detail["loc"]
             fix = suggest(str(key), [*_keys_at(model, above), *(() if above else also)])
             meant |= {(*above, name) for name in re.findall(r"did you mean '(.*)'", fix)}
-            faults.append(Fault(detail["loc"], f"unknown key '{key}'", fix, at_key=True))
+            mistakes.append(Mistake(detail["loc"], f"unknown key '{key}'", fix, at_key=True))
     for detail in details:
         keys = detail["loc"]
         caused = detail["type"] == "too_short" and any(
             other["loc"][:-1][: len(keys)] == keys for other in details
         )
         if not (detail["type"] == "extra_forbidden" or keys in meant or detail["input"] is BROKEN or caused):
-            faults.append(_fault(detail))
-    return faults
+            mistakes.append(_mistake(detail))
+    return mistakes
 
 
-def _fault(detail: Mapping[str, Any]) -> Fault:
+def _mistake(detail: Mapping[str, Any]) -> Mistake:
     kind, keys, value, context = detail["type"], detail["loc"], detail["input"], detail.get("ctx", {})
     if isinstance(cause := context.get("error"), ModelError):
-        return Fault((*keys, *cause.field), cause.message, cause.fix)
+        return Mistake((*keys, *cause.field), cause.message, cause.fix)
     if kind == "missing" and isinstance(keys[-1], int):
-        return Fault(keys[:-1], "the list is too short", f"give at least {keys[-1] + 1} numbers")
+        return Mistake(keys[:-1], "the list is too short", f"give at least {keys[-1] + 1} numbers")
     if kind == "missing":
-        return Fault(keys[:-1], f"`{keys[-1]}` is missing", "add it")
+        return Mistake(keys[:-1], f"`{keys[-1]}` is missing", "add it")
     if kind in EXPECTED:
-        return Fault(
+        return Mistake(
             keys, f"expected {EXPECTED[kind]}, not {describe(value)}", _type_fix(value, EXPECTED[kind])
         )
     if kind == "literal_error":
         known = re.findall(r"'([^']*)'", context["expected"])
-        return Fault(keys, f"{describe(value)} is not a choice here", suggest(spelling(value), known))
+        return Mistake(keys, f"{describe(value)} is not a choice here", suggest(spelling(value), known))
     for name, words in BOUNDS.items():
         if name in context:
-            return Fault(
+            return Mistake(
                 keys, f"{describe(value)} is out of range", f"give a value {words} {context[name]:,.8g}"
             )
     if kind in ("too_short", "too_long"):
         bound = (
             f"at least {context['min_length']}" if kind == "too_short" else f"at most {context['max_length']}"
         )
-        return Fault(keys, f"the list has {context['actual_length']} entries", f"give {bound}")
-    return Fault(keys, detail["msg"].removeprefix("Value error, "), "correct it")
+        return Mistake(keys, f"the list has {context['actual_length']} entries", f"give {bound}")
+    return Mistake(keys, detail["msg"].removeprefix("Value error, "), "correct it")
 
 
 def describe(value: Any) -> str:
@@ -257,20 +259,20 @@ def _model_in(annotation: Any) -> type[BaseModel] | None:
     return next(filter(None, map(_model_in, get_args(annotation))), None)
 
 
-class Findings:
-    """Locates the faults of one source's or region's leaves, and reports each once."""
+class MistakeLog:
+    """Locates the mistakes of one source's or region's leaves, and reports each once."""
 
     def __init__(self, name: str, expression: Expression) -> None:
         self._name, self._expression = name, expression
         self._found: dict[tuple[Position, str], tuple[Problem, Assignment]] = {}
 
-    def add(self, faults: Iterable[Fault], assignment: Assignment) -> None:
-        for fault in faults:
+    def add(self, mistakes: Iterable[Mistake], assignment: Assignment) -> None:
+        for mistake in mistakes:
             position, subject = locate(
-                self._expression, assignment, fault.keys, self._name, at_key=fault.at_key
+                self._expression, assignment, mistake.keys, self._name, at_key=mistake.at_key
             )
-            problem = Problem(fault.position or position, subject, fault.message, fault.fix)
-            identity = problem.position, re.sub(r"(?<![\w('])-?\d[\d.e+-]*", "", fault.message)
+            problem = Problem(mistake.position or position, subject, mistake.message, mistake.fix)
+            identity = problem.position, re.sub(r"(?<![\w('])-?\d[\d.e+-]*", "", mistake.message)
             first, common = self._found.get(identity, (problem, assignment))
             self._found[identity] = first, {n: b for n, b in common.items() if assignment.get(n) == b}
 

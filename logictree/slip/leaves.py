@@ -34,7 +34,7 @@ def source_cvs(sources: Iterable[SourceFacts], trench: Trench) -> Iterator[Sourc
 def _source(facts: SourceFacts, cvs: Callable[[MFD], tuple[float, ...]], threshold: float) -> SourceCVs:
     weights: dict[Key, list[float]] = {}
     active, over = [], [list[float]() for _ in RELATIONS]
-    for (_, leaf), weight in zip(facts.unit.leaves, facts.weights.tolist(), strict=True):
+    for (_, leaf), weight in zip(facts.subtree.leaves, facts.weights.tolist(), strict=True):
         parts = [p for p in leaf.parts if isinstance(p.recurrence.ruptures, FloatingRuptures)] if leaf else []
         keys = dict.fromkeys((part.segments, part.recurrence.mfd) for part in parts)
         for key in keys:
@@ -44,7 +44,7 @@ def _source(facts: SourceFacts, cvs: Callable[[MFD], tuple[float, ...]], thresho
             if any(cv > threshold for cv in each):
                 over[relation].append(weight)
     mfds = {key: (math.fsum(each), cvs(key[1])) for key, each in weights.items()}
-    return SourceCVs(facts.unit.name, mfds, math.fsum(active), tuple(map(math.fsum, over)))
+    return SourceCVs(facts.subtree.name, mfds, math.fsum(active), tuple(map(math.fsum, over)))
 
 
 def mfd_rows(sources: Iterable[SourceCVs]) -> Rows:

@@ -12,7 +12,17 @@ from logictree.formats.tables import Row, Table, numbers, read_table
 from logictree.periods import PGA_PERIOD, at_period, imt_name, parse_imt
 from logictree.problems import suggest
 from logictree.schema import motion_schema as schema
-from logictree.schema.mistakes import Fault, Faults, Memo, describe, gather, parse, parse_field, refuse, under
+from logictree.schema.mistakes import (
+    Memo,
+    Mistake,
+    Mistakes,
+    describe,
+    gather,
+    parse,
+    parse_field,
+    refuse,
+    under,
+)
 from logictree.study.shapes import file_name
 from logictree.tree.nodes import same_id
 from logictree_calculators.formula import Formula
@@ -23,11 +33,11 @@ from logictree_models.errors import ModelError
 VARIABLES = RUPTURE_VARIABLES | {"sigma", "vs30", "period"}
 FORMS = ("by_period", "table", "formula")
 
-Gaps = dict[int, Fault]  # by IMT: why there is no value there
+Gaps = dict[int, Mistake]  # by IMT: why there is no value there
 
 
 @dataclass(frozen=True)
-class Reading:
+class QuantityWithGaps:
     """A gap is an error only on a leaf with weight at that IMT; meanwhile a neighbour's value fills it."""
 
     quantity: Quantity
@@ -42,7 +52,7 @@ class Reading:
         return self.least_typed
 
     def gaps_under(self, *keys: str | int) -> Gaps:
-        return {imt: fault.under(*keys) for imt, fault in self.gaps.items()}
+        return {imt: mistake.under(*keys) for imt, mistake in self.gaps.items()}
 
 
 @dataclass(frozen=True)
@@ -71,7 +81,7 @@ class QuantityReader:
         self._memo = Memo()
         self._equal: dict[Any, Any] = {}
 
-    def read(self, value: Any, *keys: str | int) -> Reading:
+    def read(self, value: Any, *keys: str | int) -> QuantityWithGaps:
         return self._memo(id(value), keys, self._read, value)
 
     def select(self, given: schema.Rows) -> Selection:
@@ -79,10 +89,10 @@ class QuantityReader:
         path = self._files.locate(name)
         return self._memo((path, given.sheet, tuple(given.where.items())), (), self._select, given)
 
-    def _read(self, value: Any) -> Reading:
+    def _read(self, value: Any) -> QuantityWithGaps:
         if not isinstance(value, dict):
             number = parse_field(schema.Constant, value)
-            return Reading(self._array(np.full((1, len(self._periods)), number)), {}, number)
+            return QuantityWithGaps(self._array(np.full((1, len(self._periods)), number)), {}, number)
         if "formula" in value:
             return self._formula(parse(schema.FormulaQuantity, value))
         if "table" in value:
@@ -101,14 +111,14 @@ class QuantityReader:
                 if (period := parse_imt(key)) in entries:
                     raise refuse(f"{imt_name(period)} is given twice", "remove one")
                 entries[period] = entry
-        return self._interpolate([("", entries)], Fault(("by_period",), "", ""))
+        return self._interpolate([("", entries)], Mistake(("by_period",), "", ""))
 
     def _array(self, values: Floats) -> Floats:
         if (values == values[:1]).all():
             values = values[:1].copy()
         return self._equal.setdefault((values.shape, values.tobytes()), values)
 
-    def _interpolate(self, by_site: list[tuple[str, dict[float, float]]], place: Fault) -> Reading:
+    def _interpolate(self, by_site: list[tuple[str, dict[float, float]]], place: Mistake) -> QuantityWithGaps:
         values, gaps = np.empty((len(by_site), len(self._periods))), {}
         for row, (label, entries) in enumerate(by_site):
             for imt, period in enumerate(self._periods):
@@ -117,7 +127,9 @@ class QuantityReader:
                 except ModelError as error:
                     values[row, imt] = entries[min(entries, key=lambda known: abs(known - period))]
                     gaps[imt] = replace(place, message=label + error.message, fix=error.fix)
-        return Reading(self._array(values), gaps, min(min(entries.values()) for _, entries in by_site))
+        return QuantityWithGaps(
+            self._array(values), gaps, min(min(entries.values()) for _, entries in by_site)
+        )
 
     def _select(self, given: schema.Rows) -> Selection:
         name = given.table
@@ -142,16 +154,16 @@ class QuantityReader:
             if (first := selection.rows.setdefault(site, {}).setdefault(period, row)) is not row:
                 message = f"{imt_name(period)} is given again (first on line {first.position('period').line})"
                 fix = "remove one row, or pick between them with `where`"
-                raise Faults(Fault(("table",), message, fix, position=row.position("period")))
+                raise Mistakes(Mistake(("table",), message, fix, position=row.position("period")))
         return selection
 
-    def _column(self, selection: Selection, column: str) -> Reading:
+    def _column(self, selection: Selection, column: str) -> QuantityWithGaps:
         name = selection.table.position.file.name
         cells = iter(numbers(selection.all_rows, [column]))
         entries = {site: {period: next(cells)[0] for period in rows} for site, rows in selection.rows.items()}
         if None in entries or not self._sites:
             return self._interpolate(
-                [(f"{name} has ", next(iter(entries.values())))], Fault(("table",), "", "")
+                [(f"{name} has ", next(iter(entries.values())))], Mistake(("table",), "", "")
             )
         by_site, lacking = [], []
         for site in self._sites:
@@ -166,16 +178,16 @@ class QuantityReader:
         if lacking:
             fix = f"add them; it has rows for {', '.join(map(str, list(entries)[:10]))}"
             raise refuse(f"{name} has no rows for the site {', nor '.join(lacking)}", fix, "table")
-        return self._interpolate(by_site, Fault(("table",), "", ""))
+        return self._interpolate(by_site, Mistake(("table",), "", ""))
 
-    def _formula(self, given: schema.FormulaQuantity) -> Reading:
+    def _formula(self, given: schema.FormulaQuantity) -> QuantityWithGaps:
         with under("formula"):
             formula = Formula(given.formula)
-        readings, known = self._parameters(given.parameters, formula)
-        if unknown := sorted(formula.names - VARIABLES - set(readings)):
-            raise Faults(*(_unknown_name(name, known) for name in unknown))
-        gaps = {imt: fault for reading in readings.values() for imt, fault in reading.gaps.items()}
-        values = {name: reading.quantity for name, reading in readings.items()}
+        quantities, known = self._parameters(given.parameters, formula)
+        if unknown := sorted(formula.names - VARIABLES - set(quantities)):
+            raise Mistakes(*(_unknown_name(name, known) for name in unknown))
+        gaps = {imt: mistake for resolved in quantities.values() for imt, mistake in resolved.gaps.items()}
+        values = {name: resolved.quantity for name, resolved in quantities.items()}
         if "period" in formula.names:
             values["period"] = self._array(np.array([[period or PGA_PERIOD for period in self._periods]]))
         if "vs30" in formula.names:
@@ -186,12 +198,14 @@ class QuantityReader:
             result = formula.evaluate(arrays)
             if not np.isfinite(result).all():
                 raise refuse("the formula gives NaN or infinity", "check its arguments", "formula")
-            return Reading(self._array(result + np.zeros((1, len(self._periods)))), gaps)
+            return QuantityWithGaps(self._array(result + np.zeros((1, len(self._periods)))), gaps)
         parameters = tuple(sorted(values.items()))
         identity = (formula.text, *((name, id(value)) for name, value in parameters))
-        return Reading(self._equal.setdefault(identity, Varying(formula, parameters)), gaps)
+        return QuantityWithGaps(self._equal.setdefault(identity, Varying(formula, parameters)), gaps)
 
-    def _parameters(self, given: dict[str, Any], formula: Formula) -> tuple[dict[str, Reading], list[str]]:
+    def _parameters(
+        self, given: dict[str, Any], formula: Formula
+    ) -> tuple[dict[str, QuantityWithGaps], list[str]]:
         """Those that the formula uses, and the names of all."""
         table_keys = schema.Rows.model_fields if "table" in given else {}
         own = [key for key in given if key not in table_keys]
@@ -202,9 +216,9 @@ class QuantityReader:
                     f"the name '{key}' is taken", "choose another (names match in any case)", "with", key
                 )
         found = gather(partial(self.read, given[key], "with", key) for key in own)
-        readings = {
-            key.lower(): Reading(reading.quantity, reading.gaps_under("with", key))
-            for key, reading in zip(own, found, strict=True)
+        quantities = {
+            key.lower(): QuantityWithGaps(resolved.quantity, resolved.gaps_under("with", key))
+            for key, resolved in zip(own, found, strict=True)
             if key.lower() in formula.names
         }
         if table_keys:
@@ -216,19 +230,19 @@ class QuantityReader:
                 used = sorted(formula.names.intersection(columns))
                 numbers(selection.all_rows, used)  # to report the bad cells of all columns at once
                 for column in used:
-                    if column in VARIABLES or column in readings:
+                    if column in VARIABLES or column in quantities:
                         raise refuse(
                             f"the name of the column '{column}' is taken", "rename the column", "table"
                         )
-                    reading = self._column(selection, column)
-                    readings[column] = Reading(reading.quantity, reading.gaps_under("with"))
+                    resolved = self._column(selection, column)
+                    quantities[column] = QuantityWithGaps(resolved.quantity, resolved.gaps_under("with"))
                 names += columns
-        return readings, names
+        return quantities, names
 
 
-def _unknown_name(name: str, known: list[str]) -> Fault:
+def _unknown_name(name: str, known: list[str]) -> Mistake:
     fix = f"{suggest(name, [*known, *sorted(VARIABLES)])} (`with` gives a formula its own names)"
-    return Fault(("formula",), f"the formula uses '{name}', which is unknown", fix)
+    return Mistake(("formula",), f"the formula uses '{name}', which is unknown", fix)
 
 
 def _matching(items: Sequence[Any], text: Callable[[Any], str], wanted: str) -> list[Any]:
@@ -242,4 +256,6 @@ def _period(row: Row) -> float:
     try:
         return parse_imt(text.replace(",", ".") if text[:1].isalpha() else repr(row.number("period")))
     except ModelError as error:
-        raise Faults(Fault(("table",), error.message, error.fix, position=row.position("period"))) from None
+        raise Mistakes(
+            Mistake(("table",), error.message, error.fix, position=row.position("period"))
+        ) from None

@@ -15,10 +15,10 @@ from logictree.formats.tables import numbers
 from logictree.periods import imt_name
 from logictree.schema import motion_schema as schema
 from logictree.schema.mistakes import (
-    Fault,
-    Faults,
-    Findings,
     Memo,
+    Mistake,
+    MistakeLog,
+    Mistakes,
     choose,
     gather,
     mapping,
@@ -28,7 +28,7 @@ from logictree.schema.mistakes import (
     translate,
     under,
 )
-from logictree.study.quantities import Gaps, QuantityReader, Reading
+from logictree.study.quantities import Gaps, QuantityReader, QuantityWithGaps
 from logictree.tree.expand import Leaf
 from logictree.tree.nodes import Assignment
 from logictree_calculators.motion import Component, Median, Scatter, Site, Varying
@@ -54,15 +54,15 @@ class RegionReader:
         self._equal: dict[Any, Any] = {}
 
     def read(
-        self, leaves: list[Leaf], findings: Findings, weighted: Callable[[Assignment], tuple[int, ...]]
+        self, leaves: list[Leaf], log: MistakeLog, weighted: Callable[[Assignment], tuple[int, ...]]
     ) -> list[Leaf]:
-        """Each leaf's value becomes a MotionLeaf, or None where the region is absent or at fault."""
+        """Each leaf's value becomes a MotionLeaf, or None where the region is absent or has a mistake."""
         read: list[Leaf] = []
         for assignment, value in leaves:
             try:
                 read.append((assignment, None if value is None else self._leaf(value, weighted(assignment))))
-            except Faults as error:
-                findings.add(error.faults, assignment)
+            except Mistakes as error:
+                log.add(error.mistakes, assignment)
                 read.append((assignment, None))
         return read
 
@@ -128,13 +128,13 @@ class RegionReader:
         try:
             model = build_model(name.strip(), options)
         except ValidationError as error:
-            raise Faults(*translate(error, kind, ("name",))) from None
+            raise Mistakes(*translate(error, kind, ("name",))) from None
         gaps = {}
         for imt, period in enumerate(self._periods):
             try:
                 model.check_period(period)
             except ModelError as error:
-                gaps[imt] = Fault(error.field, error.message, error.fix)
+                gaps[imt] = Mistake(error.field, error.message, error.fix)
         return self._equal.setdefault(model, model), gaps
 
     def _coefficients(self, value: Any) -> tuple[tuple[str, tuple[tuple[float, float], ...]], ...]:
@@ -154,12 +154,12 @@ class RegionReader:
     def _adjustment(self, value: Any) -> tuple[tuple[bool, Floats | Varying], Gaps]:
         """Whether it is a factor, and its formula; or its ln shift if it ignores the rupture."""
         (key,) = parse(schema.Adjustment, mapping(value, "{factor: 1.2} or {ln_shift: 0.1}")).model_fields_set
-        reading = self._quantities.read(value[key], key)
-        quantity = reading.quantity
+        resolved = self._quantities.read(value[key], key)
+        quantity = resolved.quantity
         if isinstance(quantity, np.ndarray):
-            if key == "factor" and reading.least <= 0:
+            if key == "factor" and resolved.least <= 0:
                 raise refuse(
-                    f"the factor {reading.least:g} is not positive",
+                    f"the factor {resolved.least:g} is not positive",
                     "for a change of the log, use ln_shift",
                     key,
                 )
@@ -168,7 +168,7 @@ class RegionReader:
                 raise refuse(
                     "this changes the median by over 13 orders of magnitude", "check the number", key
                 )
-        return (key == "factor", quantity), reading.gaps_under(key)
+        return (key == "factor", quantity), resolved.gaps_under(key)
 
     def _scatter(self, value: Any) -> tuple[Scatter, Gaps]:
         sigma = parse(schema.Sigma, mapping({} if value is None else value, "{value: 0.6}"))
@@ -177,11 +177,11 @@ class RegionReader:
         def read(given: Any, *keys: str | int) -> Any:
             if given is None:
                 return None
-            reading: Reading = self._quantities.read(given, *keys)
-            if reading.least < 0:
-                raise refuse(f"the sigma {reading.least:g} is negative", "give 0 or more", *keys)
-            gaps.update(reading.gaps_under(*keys))
-            return reading.quantity
+            resolved: QuantityWithGaps = self._quantities.read(given, *keys)
+            if resolved.least < 0:
+                raise refuse(f"the sigma {resolved.least:g} is negative", "give 0 or more", *keys)
+            gaps.update(resolved.gaps_under(*keys))
+            return resolved.quantity
 
         with under("shape"):
             if isinstance(sigma.shape, dict):

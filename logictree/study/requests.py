@@ -85,7 +85,11 @@ def deaggregation_request(tree: Tree, settings: Settings, for_report: bool) -> D
 
 def _magnitude_edges(tree: Tree) -> tuple[float, ...]:
     recurrences = {
-        part.recurrence for unit in tree.sources for _, leaf in unit.candidates if leaf for part in leaf.parts
+        part.recurrence
+        for subtree in tree.sources
+        for _, leaf in subtree.candidates
+        if leaf
+        for part in leaf.parts
     }
     ends = [
         end / MAGNITUDE_WIDTH for recurrence in recurrences for end in recurrence.magnitudes[[0, -1]]

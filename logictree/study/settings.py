@@ -7,13 +7,12 @@ from typing import Any
 from logictree import limits
 from logictree.formats.files import InputFiles
 from logictree.formats.tables import Row, read_table
-from logictree.formats.values import Text, spelling
+from logictree.formats.values import BROKEN, Text, spelling
 from logictree.periods import imt_name, parse_imt
 from logictree.problems import Problem, suggest
 from logictree.schema.fields import Schema
-from logictree.schema.mistakes import Fault, Faults, gather, parse, parse_field, refuse, under
+from logictree.schema.mistakes import Mistake, Mistakes, gather, parse, parse_field, refuse, under
 from logictree.schema.run_schema import EdgeList, EdgeRange, LevelList, LevelRange, Run, SiteEntry
-from logictree.tree.nodes import BROKEN
 from logictree_calculators.motion import Site
 
 BIN_KEYS = ("magnitude_bins", "distance_bins", "epsilon_bins")
@@ -86,11 +85,11 @@ def _sites(run: dict[str, Any], files: InputFiles) -> dict[str, Site]:
     value = run["sites"]
     with under("sites"):
         if isinstance(value, list):
-            places = [Fault((index,), "", "") for index in range(len(value))]
+            places = [Mistake((index,), "", "") for index in range(len(value))]
             steps = [partial(_listed_site, entry, index) for index, entry in enumerate(value)]
         else:
             rows = _site_rows(value, files)
-            places = [Fault((), "", "", position=row.position("id")) for row in rows]
+            places = [Mistake((), "", "", position=row.position("id")) for row in rows]
             steps = [partial(_tabled_site, row) for row in rows]
         if not 0 < len(steps) <= limits.MAX_SITES:
             raise refuse(f"there are {len(steps)} sites", f"give from 1 to {limits.MAX_SITES:,}")
@@ -101,7 +100,7 @@ def _sites(run: dict[str, Any], files: InputFiles) -> dict[str, Site]:
                 repeats.append(replace(place, message=f"a second site named '{entry.id}'", fix="rename one"))
             sites[entry.id] = Site(**entry.model_dump(exclude={"id"}))
         if repeats:
-            raise Faults(*repeats)
+            raise Mistakes(*repeats)
         return sites
 
 
@@ -118,7 +117,7 @@ def _site_rows(value: Any, files: InputFiles) -> list[Row]:
     given = value if isinstance(value, dict) and set(value) <= {"table", "sheet"} else {"table": value}
     name = given.get("table")
     if name is BROKEN:
-        raise Faults
+        raise Mistakes
     if not isinstance(name, Text):
         raise refuse("these are not sites", "give a list of {id, lon, lat, vs30}, or a CSV or xlsx file")
     sheet = spelling(given["sheet"]) if "sheet" in given else None
@@ -143,5 +142,5 @@ def _tabled_site(row: Row) -> SiteEntry:
         entry |= zip(reads, gather(reads.values()), strict=True)
     try:
         return parse(SiteEntry, entry)
-    except Faults as error:
-        raise Faults(*(replace(f, position=row.position(str(f.keys[0]))) for f in error.faults)) from None
+    except Mistakes as error:
+        raise Mistakes(*(replace(f, position=row.position(str(f.keys[0]))) for f in error.mistakes)) from None

@@ -7,14 +7,14 @@ from typing import Any
 from logictree.formats.files import InputFiles
 from logictree.formats.geojson import read_geometry
 from logictree.formats.tables import numbers, read_table
-from logictree.formats.values import Text
+from logictree.formats.values import BROKEN, Text
 from logictree.problems import suggest
 from logictree.schema import source_schema as schema
 from logictree.schema.mistakes import (
-    Fault,
-    Faults,
     Keys,
     Memo,
+    Mistake,
+    Mistakes,
     choose,
     gather,
     parse,
@@ -24,7 +24,6 @@ from logictree.schema.mistakes import (
     under,
 )
 from logictree.schema.run_schema import Integration
-from logictree.tree.nodes import BROKEN
 from logictree.tree.weights import check_sum
 from logictree_calculators.family import Ruptures
 from logictree_calculators.formula import Formula
@@ -62,13 +61,13 @@ def read_scaling(value: Any) -> ScalingLaw:
         formula = Formula(text)
         if unknown := sorted(formula.names - set(VARIABLES)):
             message = "the formula uses '{}', which is unknown"
-            raise Faults(*(Fault((), message.format(name), suggest(name, VARIABLES)) for name in unknown))
+            raise Mistakes(*(Mistake((), message.format(name), suggest(name, VARIABLES)) for name in unknown))
     return FormulaScaling(formula)
 
 
 def file_name(value: Any, *keys: str) -> Text:
     if value is BROKEN:
-        raise Faults
+        raise Mistakes
     if not isinstance(value, Text):
         raise refuse("this is not a file name", "give the path from this file's folder", *keys)
     return value
@@ -81,19 +80,19 @@ def _parse_points(points: Any, with_depth: bool) -> tuple[tuple[float, ...], ...
         raise refuse(f"expected points, not '{points[:60]}'", f"write [{form}, ...], or {{geojson: FILE}}")
     try:
         return parse_field(schema.Edge if with_depth else schema.Line, points)
-    except Faults as error:
-        in_numbers = {fault.keys[0] for fault in error.faults if len(fault.keys) > 1}
-        alike: dict[str, list[Fault]] = {}
-        for fault in error.faults:
-            if len(fault.keys) != 1:
-                alike.setdefault(fault.fix, []).append(fault)
-            elif fault.keys[0] not in in_numbers:
-                alike.setdefault("", []).append(replace(fault, fix=f"write each point as {form}"))
+    except Mistakes as error:
+        in_numbers = {mistake.keys[0] for mistake in error.mistakes if len(mistake.keys) > 1}
+        alike: dict[str, list[Mistake]] = {}
+        for mistake in error.mistakes:
+            if len(mistake.keys) != 1:
+                alike.setdefault(mistake.fix, []).append(mistake)
+            elif mistake.keys[0] not in in_numbers:
+                alike.setdefault("", []).append(replace(mistake, fix=f"write each point as {form}"))
         firsts = [
             replace(first, message=f"{first.message}, and so on in {len(more)} more") if more else first
             for first, *more in alike.values()
         ]
-        raise Faults(*firsts) from None
+        raise Mistakes(*firsts) from None
 
 
 class ShapeReader:
@@ -219,11 +218,11 @@ class ShapeReader:
                     section = self._section(
                         inherited | {key: item for key, item in entry if item is not None}
                     )
-                except Faults as error:
+                except Mistakes as error:
                     if own is value:
                         raise
-                    # A bare trace has no `trace` key for the fault to lie under.
-                    raise Faults(*(fault.without("trace") for fault in error.faults)) from None
+                    # A bare trace has no `trace` key for the mistake to lie under.
+                    raise Mistakes(*(mistake.without("trace") for mistake in error.mistakes)) from None
                 return section, entry.rate
 
         def shape(index: int, entry: schema.RuptureSourceEntry) -> Shape:
@@ -282,13 +281,13 @@ class ShapeReader:
         table.require(columns, columns)
         points = numbers(table.rows, columns)
 
-        def in_cell(fault: Fault) -> Fault:
-            if len(fault.keys) != 2:
-                return fault
-            row, column = map(int, fault.keys)
-            return replace(fault, keys=(), position=table.rows[row].position(columns[column]))
+        def in_cell(mistake: Mistake) -> Mistake:
+            if len(mistake.keys) != 2:
+                return mistake
+            row, column = map(int, mistake.keys)
+            return replace(mistake, keys=(), position=table.rows[row].position(columns[column]))
 
         try:
             return parse_field(schema.GridPoints, points)
-        except Faults as error:
-            raise Faults(*map(in_cell, error.faults[:100])) from None
+        except Mistakes as error:
+            raise Mistakes(*map(in_cell, error.mistakes[:100])) from None

@@ -10,7 +10,7 @@ import numpy as np
 from logictree.schema.source_schema import COMPASS
 from logictree.study.settings import Settings
 from logictree.study.sources import Recurrence
-from logictree.tree.tree import Tree, Unit
+from logictree.tree.tree import Subtree, Tree
 from logictree_calculators.motion import Site
 from logictree_calculators.ruptures import FloatingRuptures
 from logictree_models.arrays import Floats
@@ -19,14 +19,14 @@ from logictree_models.geometry import FaultSection, Surface
 
 @dataclass(frozen=True, eq=False)
 class SourceFacts:
-    unit: Unit
+    subtree: Subtree
     weights: Floats  # of its leaves
     sites: tuple[Site, ...]
 
     @cached_property
     def recurrences(self) -> list[Recurrence]:
         return list(
-            dict.fromkeys(part.recurrence for _, leaf in self.unit.leaves if leaf for part in leaf.parts)
+            dict.fromkeys(part.recurrence for _, leaf in self.subtree.leaves if leaf for part in leaf.parts)
         )
 
     @cached_property
@@ -34,7 +34,7 @@ class SourceFacts:
         """The least and the greatest, in each region."""
         ranges: dict[str, list[float]] = {}
         pairs = (
-            (leaf.region, part.recurrence) for _, leaf in self.unit.leaves if leaf for part in leaf.parts
+            (leaf.region, part.recurrence) for _, leaf in self.subtree.leaves if leaf for part in leaf.parts
         )
         for region, recurrence in dict.fromkeys(pairs):
             ranges.setdefault(region, []).extend(recurrence.mfd.magnitude_range)
@@ -78,9 +78,9 @@ class SourceFacts:
 
     def summary(self) -> dict[str, Any]:
         """Ranges are over the leaves, and in a fault system over its rupture sources too."""
-        active = np.array([leaf is not None for _, leaf in self.unit.leaves])
+        active = np.array([leaf is not None for _, leaf in self.subtree.leaves])
         found: dict[str, Any] = {
-            "name": self.unit.name,
+            "name": self.subtree.name,
             "leaves": int(active.sum()),
             "weight": round(float(self.weights[active].sum()), 9),
         }
@@ -90,7 +90,7 @@ class SourceFacts:
         moments = np.array(
             [
                 sum(p.activity * per_event[p.recurrence] for p in leaf.parts)
-                for _, leaf in self.unit.leaves
+                for _, leaf in self.subtree.leaves
                 if leaf
             ]
         )
@@ -101,7 +101,7 @@ class SourceFacts:
         ]
         directions = dict.fromkeys(COMPASS[round(section.dip_azimuth / 22.5) % 16] for section in dipping)
         return found | {
-            "kinds": list(dict.fromkeys(leaf.kind for _, leaf in self.unit.leaves if leaf)),
+            "kinds": list(dict.fromkeys(leaf.kind for _, leaf in self.subtree.leaves if leaf)),
             "regions": self.regions,
             "length": _span([body.length for body in self.bodies if isinstance(body, Surface)]),
             "area": _span([body.area for body in self.bodies]),
@@ -119,6 +119,6 @@ def _span(values: list[float]) -> list[float] | None:
 def source_facts(tree: Tree, settings: Settings | None) -> list[SourceFacts]:
     weights, sites = tree.weights(), tuple(settings.sites.values()) if settings else ()
     return [
-        SourceFacts(unit, table.leaf_weights(weights), sites)
-        for unit, table in zip(tree.sources, tree.space.tables, strict=False)
+        SourceFacts(subtree, table.leaf_weights(weights), sites)
+        for subtree, table in zip(tree.sources, tree.space.tables, strict=False)
     ]

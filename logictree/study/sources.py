@@ -7,13 +7,13 @@ from typing import Any
 
 from logictree import limits
 from logictree.formats.files import InputFiles
-from logictree.formats.values import spelling
+from logictree.formats.values import BROKEN, spelling
 from logictree.schema import source_schema as schema
 from logictree.schema.mistakes import (
-    Faults,
-    Findings,
     Keys,
     Memo,
+    MistakeLog,
+    Mistakes,
     choose,
     gather,
     mapping,
@@ -25,7 +25,7 @@ from logictree.schema.mistakes import (
 from logictree.schema.run_schema import Integration
 from logictree.study.shapes import Layout, Shape, ShapeReader, read_scaling
 from logictree.tree.expand import Expander, Leaf
-from logictree.tree.nodes import BROKEN, Fields, Groups
+from logictree.tree.nodes import Fields, Groups
 from logictree_calculators.family import Ruptures
 from logictree_calculators.ruptures import FloatingRuptures
 from logictree_models.arrays import Floats
@@ -69,15 +69,15 @@ class SourceReader:
         self._step, self._expander = integration.magnitude_step, expander
         self._memo = Memo()
 
-    def read(self, leaves: list[Leaf], findings: Findings) -> list[Leaf]:
+    def read(self, leaves: list[Leaf], log: MistakeLog) -> list[Leaf]:
         """Each leaf's value becomes a SourceLeaf, or None where the source is inactive."""
         read: list[Leaf] = []
         for assignment, value in leaves:
             try:
                 reached = self._groups_reached(value) if value is not None else []
-            except Faults as error:
-                findings.add(error.faults, assignment)
-                read.append((assignment, _at_fault(value)))
+            except Mistakes as error:
+                log.add(error.mistakes, assignment)
+                read.append((assignment, _remains(value)))
                 continue
             grouped: list[tuple[Any, Any]] = (
                 self._expander.with_groups((assignment, value), reached)
@@ -87,9 +87,9 @@ class SourceReader:
             for full, (_, groups) in grouped:
                 try:
                     read.append((full, None if value is None else self._leaf(value, groups)))
-                except Faults as error:
-                    findings.add(error.faults, full)
-                    read.append((full, _at_fault(value)))
+                except Mistakes as error:
+                    log.add(error.mistakes, full)
+                    read.append((full, _remains(value)))
             self._expander.check_size(len(read))
         return read
 
@@ -102,15 +102,15 @@ class SourceReader:
         try:
             found = (self._group(*_mfd_of(value, shape), shape) for shape in self._layout(value).shapes)
             return [group for group in found if group]
-        except Faults as error:
-            # The geometry may be at fault, but what needs none of it can still be checked.
+        except Mistakes as error:
+            # The geometry may be wrong, but what needs none of it can still be checked.
             steps = [partial(self._rate, value)]
             if (mfd := value.get("mfd")) is not None:
                 steps.append(partial(self._memo, ("mfd", id(mfd)), ("mfd",), _check_mfd, mfd))
             try:
                 gather(steps)
-            except Faults as more:
-                raise Faults(*error.faults, *more.faults) from None
+            except Mistakes as more:
+                raise Mistakes(*error.mistakes, *more.mistakes) from None
             raise
 
     def _group(self, mfd: Any, keys: Keys, shape: Shape) -> tuple[Groups, str] | None:
@@ -184,14 +184,14 @@ class SourceReader:
             given |= {key: chosen[key] for key in ("btail", "f1")}
         try:
             mfd = _read_mfd(given, ruptures)
-        except Faults as error:
+        except Mistakes as error:
             moved = [
-                replace(fault, keys=("groups", group[1], *fault.keys))
-                if group and fault.keys[:1] in (("btail",), ("f1",))
-                else fault
-                for fault in error.faults
+                replace(mistake, keys=("groups", group[1], *mistake.keys))
+                if group and mistake.keys[:1] in (("btail",), ("f1",))
+                else mistake
+                for mistake in error.mistakes
             ]
-            raise Faults(*moved) from None
+            raise Mistakes(*moved) from None
         return self._memo((mfd, id(ruptures)), (), self._bin, mfd, ruptures)
 
     def _bin(self, mfd: MFD, ruptures: Ruptures) -> Recurrence:
@@ -206,8 +206,8 @@ class SourceReader:
         return Recurrence(ruptures, mfd, magnitudes, rates)
 
 
-def _at_fault(value: Any) -> SourceLeaf | None:
-    """What is left of a leaf with a fault, so that its region is still checked."""
+def _remains(value: Any) -> SourceLeaf | None:
+    """What is left of a leaf with a mistake, so that its region is still checked."""
     region = value.get("region") if isinstance(value, dict) else None
     return SourceLeaf("", spelling(region), ()) if isinstance(region, str | float) else None
 
@@ -250,7 +250,7 @@ def _magnitude(key: str, value: Any, ruptures: Ruptures | None) -> float:
         with under("scaling"):
             law = read_scaling(scaled.scaling)
             if ruptures is None:
-                raise Faults
+                raise Mistakes
             if isinstance(ruptures, FloatingRuptures):
                 surface = ruptures.surface
                 return float(law.magnitude(surface.area, surface.length, ruptures.rake)) + scaled.plus

@@ -11,13 +11,13 @@ from logictree.formats.files import InputFiles, absolute
 from logictree.formats.values import Map, Seq, spelling
 from logictree.formats.yaml_file import load_yaml
 from logictree.problems import InputError, Position, Problem
-from logictree.schema.mistakes import Faults, Findings, gather
-from logictree.study.checks.formulas import failing_trials
-from logictree.study.checks.likely_mistakes import likely_slips
+from logictree.schema.mistakes import MistakeLog, Mistakes, gather
+from logictree.study.checks.formulas import failing_formulas
+from logictree.study.checks.likely_mistakes import likely_mistakes
 from logictree.study.requests import deaggregation_request, fractile_method
 from logictree.study.settings import Settings, read_settings
 from logictree.study.source_facts import SourceFacts, source_facts
-from logictree.study.subtrees import UnitReader
+from logictree.study.subtrees import SubtreeReader
 from logictree.tree.language import Language, Place
 from logictree.tree.nodes import Expression, Fields, Items, Scalar, alternatives, walk
 from logictree.tree.tree import Tree
@@ -57,7 +57,7 @@ class Study:
 
     @cached_property
     def warnings(self) -> list[Problem]:
-        return [*self.reading_warnings, *likely_slips(self.facts, self.tree, self.settings, self.run_file)]
+        return [*self.reading_warnings, *likely_mistakes(self.facts, self.tree, self.settings, self.run_file)]
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {self.paths:,} paths, {self.leaves:,} leaves>"
@@ -107,10 +107,10 @@ def _load(file: Path, files: InputFiles, extra_pins: dict[str, str], problems: l
         trees["ssc" if "sources" in keys else "gmc"] = expression
     pins |= {name: (branch, Position(file)) for name, branch in extra_pins.items()}
     warnings = language.finish()
-    tree = UnitReader(files, settings, run_file, problems).read(trees, language.nodes, pins)
+    tree = SubtreeReader(files, settings, run_file, problems).read(trees, language.nodes, pins)
     if settings:
         _check_requests(tree, settings, run_file, problems)
-        problems += failing_trials(tree, settings)
+        problems += failing_formulas(tree, settings)
     return Study(
         file, tree, settings, files, run_file, extra_pins, language.illustrative, [*files.warnings, *warnings]
     )
@@ -120,7 +120,7 @@ def _settings(
     document: Map, run_file: Expression, files: InputFiles, problems: list[Problem]
 ) -> Settings | None:
     given = {key: value for key, value in document.items() if key not in ("nodes", "note")}
-    findings = Findings("", run_file)
+    log = MistakeLog("", run_file)
     nodes = [
         part
         for key in given
@@ -132,10 +132,10 @@ def _settings(
     problems += [Problem(node.position, "settings", "nodes stand in ssc and gmc only", fix) for node in nodes]
     try:
         return read_settings(given, files)
-    except Faults as error:
-        findings.add(error.faults, {})
+    except Mistakes as error:
+        log.add(error.mistakes, {})
         lines = {(node.position.file, node.position.line) for node in nodes}
-        problems += [p for p in findings.problems() if (p.position.file, p.position.line) not in lines]
+        problems += [p for p in log.problems() if (p.position.file, p.position.line) not in lines]
         return None
 
 
@@ -144,14 +144,14 @@ def _check_requests(tree: Tree, settings: Settings, run_file: Expression, proble
         gather(
             [partial(fractile_method, tree, settings), partial(deaggregation_request, tree, settings, False)]
         )
-    except Faults as error:
-        findings = Findings("", run_file)
-        findings.add(error.faults, {})
-        problems += findings.problems()
+    except Mistakes as error:
+        log = MistakeLog("", run_file)
+        log.add(error.mistakes, {})
+        problems += log.problems()
 
 
 def _plain(value: Any, position: Position) -> Expression:
-    """A value as an expression with no nodes, so that its faults are located like a leaf's."""
+    """A value as an expression with no nodes, so that its mistakes are located like a leaf's."""
     if isinstance(value, Map):
         fields = {key: _plain(item, value.positions[key]) for key, item in value.items()}
         return Fields(fields, value.position, value.key_positions)

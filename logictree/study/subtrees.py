@@ -5,31 +5,22 @@ from functools import partial
 
 from logictree import limits
 from logictree.formats.files import InputFiles
+from logictree.formats.values import BROKEN
 from logictree.problems import InputError, Position, Problem, suggest
-from logictree.schema.mistakes import Fault, Findings
+from logictree.schema.mistakes import Mistake, MistakeLog
 from logictree.schema.run_schema import EVERY, STEP_DEFAULTS, Integration
 from logictree.study.regions import RegionReader
 from logictree.study.settings import Settings
 from logictree.study.sources import SourceReader
 from logictree.tree.expand import Expander, Leaf, TooManyLeavesError, nodes_in, with_own_groups
 from logictree.tree.language import name_problem
-from logictree.tree.nodes import (
-    BROKEN,
-    Assignment,
-    Expression,
-    Fields,
-    Node,
-    Scalar,
-    alternatives,
-    locate,
-    member,
-)
-from logictree.tree.tree import Tree, Unit
+from logictree.tree.nodes import Assignment, Expression, Fields, Node, Scalar, alternatives, locate, member
+from logictree.tree.tree import Subtree, Tree
 from logictree.tree.weights import weights_at
 from logictree_models.errors import ModelError
 
 
-class UnitReader:
+class SubtreeReader:
     def __init__(
         self, files: InputFiles, settings: Settings | None, run_file: Expression, problems: list[Problem]
     ) -> None:
@@ -61,28 +52,32 @@ class UnitReader:
             self._files, settings.run.integration if settings else Integration(), expander
         )
         region_reader = RegionReader(self._files, settings.sites if settings else {}, self._periods)
-        source_units = [
-            self._unit(name, found, expander.source_leaves, source_reader.read)
+        source_subtrees = [
+            self._subtree(name, found, expander.source_leaves, source_reader.read)
             for name, found in sources.items()
         ]
-        used = {value.region for unit in source_units for _, value in unit.leaves if value}
-        region_units = []
+        used = {value.region for subtree in source_subtrees for _, value in subtree.leaves if value}
+        region_subtrees = []
         for name, found in regions.items():
             # A region that no source uses need not have this run's periods.
             weighted = self._weighted_imts if name in used or self._problems else lambda _: ()
-            unit = self._unit(name, found, expander.leaves, partial(region_reader.read, weighted=weighted))
+            subtree = self._subtree(
+                name, found, expander.leaves, partial(region_reader.read, weighted=weighted)
+            )
             if name in used or "ssc" not in trees:
-                region_units.append(unit)
+                region_subtrees.append(subtree)
         if regions:
-            self._check_regions(source_units, regions)
+            self._check_regions(source_subtrees, regions)
         if self._problems:
             raise InputError
-        tree = Tree(source_units, region_units, self._pins)
+        tree = Tree(source_subtrees, region_subtrees, self._pins)
         for source, region in tree.terms if regions else ():
             if tree.pairs(source, region, present=False):
-                unit = tree.units[region]
-                message = f"the region is empty on a path where {tree.units[source].name} lies in it"
-                self._fail(unit.expression.position, unit.name, message, "give it a model on every branch")
+                subtree = tree.subtrees[region]
+                message = f"the region is empty on a path where {tree.subtrees[source].name} lies in it"
+                self._fail(
+                    subtree.expression.position, subtree.name, message, "give it a model on every branch"
+                )
         return tree
 
     def _members(self, trees: dict[str, Expression], side: str, key: str) -> dict[str, Expression]:
@@ -167,16 +162,16 @@ class UnitReader:
         )
         return tuple(sorted(set(range(len(self._periods))).intersection(*limited)))
 
-    def _unit(
+    def _subtree(
         self,
         name: str,
         expression: Expression,
         expand: Callable[[Expression], list[Leaf]],
-        read: Callable[[list[Leaf], Findings], list[Leaf]],
-    ) -> Unit:
-        findings = Findings(name, expression)
+        read: Callable[[list[Leaf], MistakeLog], list[Leaf]],
+    ) -> Subtree:
+        log = MistakeLog(name, expression)
         try:
-            candidates = read(expand(expression), findings)
+            candidates = read(expand(expression), log)
         except TooManyLeavesError:
             sizes = [f"{node.name} ({len(node.branches)})" for node in nodes_in(expression)]
             message = (
@@ -186,21 +181,21 @@ class UnitReader:
                 expression.position, name, message, "remove nodes that matter little, or tie some together"
             )
             candidates = []
-        self._problems += findings.problems()
+        self._problems += log.problems()
         pins = self._pins.items()
         leaves = [
             leaf for leaf in candidates if all(leaf[0].get(node, index) == index for node, index in pins)
         ]
-        return Unit(name, expression, candidates, leaves)
+        return Subtree(name, expression, candidates, leaves)
 
-    def _check_regions(self, sources: Sequence[Unit], regions: dict[str, Expression]) -> None:
-        for unit in sources:
-            findings = Findings(unit.name, unit.expression)
-            for assignment, value in unit.candidates:
+    def _check_regions(self, sources: Sequence[Subtree], regions: dict[str, Expression]) -> None:
+        for subtree in sources:
+            log = MistakeLog(subtree.name, subtree.expression)
+            for assignment, value in subtree.candidates:
                 if value and value.region not in regions:
                     message = f"the GMC tree has no region '{value.region}'"
-                    findings.add([Fault(("region",), message, suggest(value.region, regions))], assignment)
-            self._problems += findings.problems()
+                    log.add([Mistake(("region",), message, suggest(value.region, regions))], assignment)
+            self._problems += log.problems()
         for setting in STEP_DEFAULTS if self._settings else ():
             for name in getattr(self._settings.run.integration, setting).keys() - regions.keys() - {EVERY}:  # type: ignore[union-attr]
                 position, subject = locate(

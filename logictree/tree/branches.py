@@ -33,7 +33,7 @@ def read_branches(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
             problems.append(Problem(position, name, error.message, error.fix))
     seen: set[str | float] = set()
     for branch, value, _ in entries:
-        # A repeated number in `values` is a slip. As ids, 1.1 and 1.10 are two spellings and may both stand.
+        # A repeated number in `values` is a mistake. As ids, 1.1 and 1.10 are two spellings: both may stand.
         identity = float(value) if key == "values" and isinstance(value, float) else branch.id
         if identity in seen or (key == "branches" and _same_number(branch.id, seen)):
             fix = "merge the two, or use `branches` with distinct ids"
@@ -80,7 +80,7 @@ def _may_be_split(numbers: Seq) -> bool:
 
 
 def _named(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
-    entries, faults = [], []
+    entries, mistakes = [], []
     for item, at in zip(node["branches"], node["branches"].positions, strict=True):
         given = item if isinstance(item, Map) else Map(at)
         unknown = [
@@ -92,16 +92,16 @@ def _named(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
         ]
         lacking = [key for key in BRANCH_KEYS[:3] if key not in given]
         if unknown:
-            faults += unknown
+            mistakes += unknown
         elif lacking or isinstance(given["id"], Map | Seq | None):
             message = f"the branch has no {' or '.join(lacking or ['id'])}"
-            faults.append(Problem(at, name, message, "write {id: NAME, weight: 0.5, value: ...}"))
+            mistakes.append(Problem(at, name, message, "write {id: NAME, weight: 0.5, value: ...}"))
         else:
             weight = _weight(given["weight"], given.positions["weight"], name, problems)
             branch = Branch(spelling(given["id"]), weight, at, spelling(given.get("note") or ""))
             entries.append((branch, given["value"], given.positions["value"]))
-    if faults:
-        raise InputError(*faults)
+    if mistakes:
+        raise InputError(*mistakes)
     return entries
 
 

@@ -8,13 +8,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from logictree.formats.files import InputFiles
-from logictree.formats.values import Map, Seq, Text, spelling
+from logictree.formats.values import BROKEN, Map, Seq, Text, spelling
 from logictree.formats.yaml_file import load_yaml
 from logictree.limits import MAX_REFERENCE_DEPTH
 from logictree.problems import InputError, Position, Problem, nearest, suggest
 from logictree.tree.branches import read_branches
 from logictree.tree.nodes import (
-    BROKEN,
     Choice,
     Expression,
     Fields,

@@ -6,14 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from logictree.formats.values import BROKEN
 from logictree.problems import Position
-
-
-class Broken:
-    """Stands for a value whose error is already reported, so that checking can go on."""
-
-
-BROKEN = Broken()
 
 
 @dataclass(eq=False)

@@ -16,8 +16,8 @@ from logictree_models.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Unit:
-    """A source or a region. A leaf's value is None where the unit is inactive or absent.
+class Subtree:
+    """The logic tree of one source or region. A leaf's value is None where that is inactive or absent.
 
     `candidates` ignores the pins, so that work is cut into the same tasks with and without them.
     """
@@ -31,14 +31,16 @@ class Unit:
 class Tree:
     """`space` has a table for each source and then for each region, in their order here."""
 
-    def __init__(self, sources: Sequence[Unit], regions: Sequence[Unit], pins: Mapping[Node, int]) -> None:
+    def __init__(
+        self, sources: Sequence[Subtree], regions: Sequence[Subtree], pins: Mapping[Node, int]
+    ) -> None:
         self.sources, self.regions, self.pins = tuple(sources), tuple(regions), dict(pins)
-        self.units = (*self.sources, *self.regions)
-        self.dag = _dag([unit.expression for unit in self.units])
+        self.subtrees = (*self.sources, *self.regions)
+        self.dag = _dag([subtree.expression for subtree in self.subtrees])
         written = {node: index for index, node in enumerate(self.dag)}
         self.nodes: list[Node] = list(nx.lexicographical_topological_sort(self.dag, key=written.__getitem__))
         self._index = {node: index for index, node in enumerate(self.nodes)}
-        self.space = PathSpace(tuple(map(self._table, self.units)))
+        self.space = PathSpace(tuple(map(self._table, self.subtrees)))
 
     def weights(self, period: float | None = None) -> list[Floats]:
         """Of each node's branches, with the pins applied. With no period, at the first that a node lists."""
@@ -60,7 +62,7 @@ class Tree:
     def leaves(self) -> int:
         """Active source leaves x their region's leaves; in a tree with only one side, that side's."""
         if not (self.sources and self.regions):
-            return sum(value is not None for unit in self.units for _, value in unit.leaves)
+            return sum(value is not None for subtree in self.subtrees for _, value in subtree.leaves)
         return sum(self.pairs(source, region, present=True) for source, region in self.terms)
 
     @cached_property
@@ -75,24 +77,25 @@ class Tree:
 
     def pairs(self, source: int, region: int, *, present: bool) -> int:
         """How many of the source's leaves in the region meet one where the region is present, or absent."""
-        name, tables = self.units[region].name, self.space.tables
+        name, tables = self.subtrees[region].name, self.space.tables
         inside = np.array(
-            [value is not None and value.region == name for _, value in self.units[source].leaves]
+            [value is not None and value.region == name for _, value in self.subtrees[source].leaves]
         )
-        wanted = np.array([(value is not None) == present for _, value in self.units[region].leaves])
+        wanted = np.array([(value is not None) == present for _, value in self.subtrees[region].leaves])
         return count_pairs(tables[source], inside, tables[region], wanted)
 
-    def _table(self, unit: Unit) -> LeafTable:
+    def _table(self, subtree: Subtree) -> LeafTable:
         nodes = sorted(
-            {node for assignment, _ in unit.leaves for node in assignment}, key=self._index.__getitem__
+            {node for assignment, _ in subtree.leaves for node in assignment}, key=self._index.__getitem__
         )
         choices = np.array(
-            [[assignment.get(node, UNREACHED) for node in nodes] for assignment, _ in unit.leaves], np.int32
+            [[assignment.get(node, UNREACHED) for node in nodes] for assignment, _ in subtree.leaves],
+            np.int32,
         )
-        above = guards(unit.expression)
+        above = guards(subtree.expression)
         return LeafTable(
             tuple(self._index[node] for node in nodes),
-            choices.reshape(len(unit.leaves), len(nodes)),
+            choices.reshape(len(subtree.leaves), len(nodes)),
             {
                 self._index[node]: frozenset(self._index[g] for g in above[node] if g in nodes)
                 for node in nodes

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from logictree.cluster.connect import Where
 from logictree.cluster.versions import code_fingerprint, package_versions
 from logictree.engine import run_study
 from logictree.examples import bundled
@@ -52,7 +51,7 @@ def stored_curves() -> dict[str, Curves]:
     return dict(sorted(cases.items(), key=lambda case: [int(part) for part in re.findall(r"\d+", case[0])]))
 
 
-def check_case(case: str, curves: Curves, where: Where) -> Outcome:
+def check_case(case: str, curves: Curves, where: ClusterChoice) -> Outcome:
     """Never from the cache: the point is to run this installation's code."""
     study = load(bundled("runs") / "peer" / f"{case}.yaml")
     arrays = run_study(study, None, where, None, False, lambda _: None, lambda *_: None).arrays

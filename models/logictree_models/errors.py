@@ -2,7 +2,7 @@
 
 
 class ModelError(ValueError):
-    """What is wrong, what to do, and the keys that lead to the value at fault in the user's mapping."""
+    """What is wrong, what to do, and the keys that lead to the wrong value in the user's mapping."""
 
     def __init__(self, message: str, fix: str, field: tuple[str | int, ...] = ()) -> None:
         super().__init__(message, fix, field)

@@ -1,4 +1,4 @@
-"""`validate` on the starter study, with the slips that a new user makes in it."""
+"""`validate` on the starter study, with the mistakes that a new user makes in it."""
 
 import json
 import math

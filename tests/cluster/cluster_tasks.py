@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from logictree.cluster.executor import Task
+from logictree.cluster.task import Task
 from logictree_models.errors import ModelError
 
 

@@ -19,7 +19,8 @@ from typer.testing import CliRunner
 import logictree
 from logictree.cli import app
 from logictree.cluster import versions
-from logictree.cluster.connect import Where, connect
+from logictree.cluster.choice import ClusterChoice
+from logictree.cluster.connect import connect
 from logictree.cluster.failure import RunError
 from tests.builders import study, write
 from tests.cluster import cluster_tasks as tasks
@@ -32,9 +33,10 @@ posix = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 SPINNING = """
 import logging, sys
 logging.basicConfig(level=logging.INFO)
-from logictree.cluster.connect import Where, connect
+from logictree.cluster.choice import ClusterChoice
+from logictree.cluster.connect import connect
 from tests.cluster.cluster_tasks import announce_and_spin, finish, task
-with connect(Where(workers=int(sys.argv[1]) or None), print) as executor:
+with connect(ClusterChoice(workers=int(sys.argv[1]) or None), print) as executor:
     finish(executor, [task(announce_and_spin, sys.argv[2]) for _ in range(4)])
 """
 
@@ -84,7 +86,7 @@ def write_certificate(folder):
 )
 def test_contradictory_choices_are_refused(choices, message):
     with pytest.raises(ValueError, match=message):
-        Where(**choices)
+        ClusterChoice(**choices)
 
 
 def test_choosing_where_to_run_does_not_import_dask():
@@ -98,7 +100,7 @@ def test_choosing_where_to_run_does_not_import_dask():
 def test_the_embedded_cluster_is_silent_opens_no_port_and_leaves_no_trace(capfd):
     ports, said = listening(psutil.Process()), []
     settings, handler = dask.config.get("distributed.scheduler").copy(), signal.getsignal(signal.SIGTERM)
-    with connect(Where(), said.append) as executor:
+    with connect(ClusterChoice(), said.append) as executor:
         assert nine(executor) == 9
         assert listening(psutil.Process()) == ports
         assert executor.describe() == {"kind": "embedded", "workers": 1, "threads": executor.slots}
@@ -113,7 +115,7 @@ def test_the_embedded_cluster_keeps_to_the_cores_that_it_is_allowed():
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
     try:
-        with connect(Where(), print) as executor:
+        with connect(ClusterChoice(), print) as executor:
             assert executor.slots == 1
     finally:
         os.sched_setaffinity(0, cores)
@@ -121,7 +123,7 @@ def test_the_embedded_cluster_keeps_to_the_cores_that_it_is_allowed():
 
 def test_the_embedded_cluster_runs_in_a_notebooks_loop_beside_the_users_client(users_cluster):
     async def cell():
-        with connect(Where(), print) as executor:
+        with connect(ClusterChoice(), print) as executor:
             assert default_client() is client
             return nine(executor)
 
@@ -134,19 +136,19 @@ def test_the_embedded_cluster_runs_in_a_notebooks_loop_beside_the_users_client(u
 def test_a_passed_client_may_be_adaptive_and_is_left_open_and_empty(users_cluster):
     users_cluster.adapt(minimum=0, maximum=1, interval="50ms", wait_count=1000)
     with Client(users_cluster) as client:
-        with connect(Where(client=client), print) as executor:
+        with connect(ClusterChoice(client=client), print) as executor:
             assert nine(executor) == 9
             executor.submit([task(tasks.element, {"rows": [bytes(10**6)]}, 0, 0.1) for _ in range(1000)])
             wait_until(lambda: len(users_cluster.scheduler.tasks) > 100)
         wait_until(lambda: not users_cluster.scheduler.tasks)
         assert client.submit(abs, -1).result() == 1
-    with pytest.raises(RunError, match="the client is closed"), connect(Where(client=client), print):
+    with pytest.raises(RunError, match="the client is closed"), connect(ClusterChoice(client=client), print):
         pass
 
 
 def test_local_processes_take_only_our_certificate_and_listen_only_on_loopback():
     ports, said = listening(psutil.Process()), []
-    with connect(Where(workers=2), said.append) as executor:
+    with connect(ClusterChoice(workers=2), said.append) as executor:
         results = finish(executor, [task(tasks.square, n, 0.05) for n in range(8)])
         workers = [psutil.Process(pid) for pid in {int(result["pid"]) for result in results}]
         assert len(workers) == executor.slots == 2 and psutil.Process() not in workers
@@ -164,7 +166,7 @@ def test_workers_that_cannot_start_say_why(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     with (
         pytest.raises(RunError, match=r"do not start \(ImportError: a broken"),
-        connect(Where(workers=1), print),
+        connect(ClusterChoice(workers=1), print),
     ):
         pass
 
@@ -206,7 +208,7 @@ def test_an_outside_scheduler_with_tls_and_without_logictree(rig, tmp_path):
     }
     with (
         dask.config.set({f"distributed.comm.tls.{name}": str(path) for name, path in configured.items()}),
-        connect(Where(scheduler=rig.address), print) as executor,
+        connect(ClusterChoice(scheduler=rig.address), print) as executor,
     ):
         assert nine(executor) == 9
     for address, files, message in [
@@ -220,14 +222,14 @@ def test_an_outside_scheduler_with_tls_and_without_logictree(rig, tmp_path):
     ]:
         with (
             pytest.raises(RunError, match=message),
-            connect(Where(scheduler=address, timeout=0.5, **files), print),
+            connect(ClusterChoice(scheduler=address, timeout=0.5, **files), print),
         ):
             pass
 
 
 def test_a_scheduler_that_is_absent_or_mute_is_given_up_on(tmp_path):
     def attempt(scheduler, message):
-        where = Where(scheduler=str(scheduler), timeout=0.2)
+        where = ClusterChoice(scheduler=str(scheduler), timeout=0.2)
         with pytest.raises(RunError, match=f"{message}.*--timeout"), connect(where, print):
             pass
 
@@ -249,7 +251,10 @@ def test_workers_with_other_code_are_refused_whenever_they_join(rig, tmp_path):
         return rig.worker("--preload", tmp_path / f"{name}.py")
 
     def refuses(message):
-        with pytest.raises(RunError, match=message), connect(Where(scheduler=rig.address), print) as executor:
+        with (
+            pytest.raises(RunError, match=message),
+            connect(ClusterChoice(scheduler=rig.address), print) as executor,
+        ):
             finish(executor, [task(tasks.fail_at_first, ran, 0)])
 
     def without(worker):
@@ -268,7 +273,7 @@ def test_workers_with_other_code_are_refused_whenever_they_join(rig, tmp_path):
     assert not os.listdir(ran)
 
     rig.worker()
-    with connect(Where(scheduler=rig.address), print) as executor:
+    with connect(ClusterChoice(scheduler=rig.address), print) as executor:
         first = finish(executor, [task(tasks.square, 1)])[0]["pid"]
         executor.submit([task(tasks.square, n, 0.05) for n in range(1200)])
         rig.worker(env=environment(altered_models(tmp_path / "altered")))

@@ -9,7 +9,8 @@ import psutil
 import pytest
 
 from logictree.cluster import remote
-from logictree.cluster.connect import Where, connect
+from logictree.cluster.choice import ClusterChoice
+from logictree.cluster.connect import connect
 from logictree.cluster.failure import RunError, TaskRefused
 from tests.cluster import cluster_tasks as tasks
 from tests.cluster.cluster_rig import wait_until
@@ -18,13 +19,13 @@ from tests.cluster.cluster_tasks import finish, task
 
 @pytest.fixture(scope="module")
 def processes():
-    with connect(Where(workers=2), print) as executor:
+    with connect(ClusterChoice(workers=2), print) as executor:
         yield executor
 
 
 @pytest.fixture
 def embedded():
-    with connect(Where(), print) as executor:
+    with connect(ClusterChoice(), print) as executor:
         yield executor
 
 
@@ -143,5 +144,5 @@ def test_a_task_that_keeps_killing_workers_is_named_and_its_neighbours_are_not()
     batch = [task(tasks.square, n, 0.02, description="innocent") for n in range(12)]
     batch.insert(5, task(tasks.die, np.zeros(100_000), description="source F2 (mmax=high)"))
     named = pytest.raises(RunError, match=r"source F2 \(mmax=high\): every worker that took this task died")
-    with connect(Where(workers=2), print) as executor, named:
+    with connect(ClusterChoice(workers=2), print) as executor, named:
         finish(executor, batch)

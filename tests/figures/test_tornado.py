@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import logictree
-from logictree.figures.summary import Findings
+from logictree.figures.summary import RunSummary
 from tests.builders import POINT, SITE, node, study, write
 from tests.oracle.plain_sum import path_hazards, period_of, totals
 from tests.oracle.walk import paths
@@ -62,7 +62,7 @@ def test_random_trees_with_shared_and_nested_nodes(tmp_path, by_period):
         choices, weights, rates = walk(run, period, LEVELS)
         # Nothing is interpolated in the shares at the first rate, which the mean has at a computed level.
         run["uhs"] = {"rates": [float(weights @ rates[:, 17]), 1e-3]}
-        found = Findings(logictree.run(write(tmp_path, run), cache=False))
+        found = RunSummary(logictree.run(write(tmp_path, run), cache=False))
         for rate, tolerance in zip(run["uhs"]["rates"], (1e-7, 1e-3), strict=True):
             tornado = found.tornadoes[imt][found.rates.index(rate)]
             level = read_off(weights @ rates, rate)

@@ -23,7 +23,7 @@ import logictree
 from logictree.formats.files import InputFiles
 from logictree.openquake.convert import convert_job
 from logictree.openquake.job import Job, imt_name
-from logictree.openquake.messages import Findings
+from logictree.openquake.messages import ImportMessages
 from logictree.openquake.sites import read_sites
 
 TOLERANCE = 0.05
@@ -95,7 +95,8 @@ def our_means(job, folder, divisor=1):
     run.write_text(finer, encoding="utf-8")
     logictree.run(run, out=out, cache=False, report=False)
     places = {
-        site["id"]: (site["lon"], site["lat"]) for site in read_sites(Job(job, InputFiles()), Findings())
+        site["id"]: (site["lon"], site["lat"])
+        for site in read_sites(Job(job, InputFiles()), ImportMessages())
     }
     means = {}
     with (out / "hazard.csv").open(encoding="utf-8-sig") as file:

@@ -70,7 +70,7 @@ def test_everything_without_an_equivalent_is_refused_at_once(tmp_path):
         ({"files": {"a.xml": '<!DOCTYPE a [<!ENTITY b SYSTEM "job.ini">]><a>&b;</a>'}}, "DOCTYPE"),
         ({"files": {"a.xml": "<a>&b;</a>"}}, "undefined entity"),
         ({"files": {"job.ini": "[a]\nsites = 0 0\nsites = 1 1"}}, "job.ini:3:1: sites: this is given twice"),
-        ({"sources": [fault(geometry=jobs.plane().replace("<dip>", "<slip/><dip>"))]}, "<slip> has no"),
+        ({"sources": [fault(geometry=jobs.plane().replace("<dip>", "<mistake/><dip>"))]}, "<mistake> has no"),
         ({"gmms": ["[A]\nb = "]}, "cannot be read"),
     ],
 )
@@ -105,12 +105,12 @@ def test_any_slip_gives_a_study_or_an_input_error(tmp_path, monkeypatch):
     gmm = "[ModifiableGMPE]\ngmpe.ChiouYoungs2014 = {}\nset_fixed_total_sigma.total_sigma = {PGA = 0.5}"
     job = jobs.write_job(tmp_path, sources, sets, [gmm], poes="0.1", minimum_magnitude="5.2")
     texts = {path: path.read_text(encoding="utf-8") for path in sorted(tmp_path.iterdir())}
-    slips = ["", "0", "-1", "1e29", "1e-300", "999", "nan", "x", "[]", "{}", "1 2"]
+    mistakes = ["", "0", "-1", "1e29", "1e-300", "999", "nan", "x", "[]", "{}", "1 2"]
     draw, refused = random.Random(0), 0
     for trial in range(300):
         path, text = draw.choice(list(texts.items()))
         word = draw.choice(list(re.finditer(r"[0-9][0-9.]*" if trial % 3 else r"\w+", text)))
-        path.write_text(text[: word.start()] + draw.choice(slips) + text[word.end() :], encoding="utf-8")
+        path.write_text(text[: word.start()] + draw.choice(mistakes) + text[word.end() :], encoding="utf-8")
         try:
             convert_job(job, tmp_path / f"out{trial}")
         except logictree.InputError:

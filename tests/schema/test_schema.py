@@ -1,4 +1,4 @@
-"""The JSON Schemas accept what `validate` accepts, and catch the usual slips."""
+"""The JSON Schemas accept what `validate` accepts, and catch the usual mistakes."""
 
 import json
 import re
@@ -77,7 +77,7 @@ def passes(place, text):
 
 
 @pytest.mark.parametrize(
-    ("place", "right", "slip"),
+    ("place", "right", "mistake"),
     [
         ("source", "dip_direction: NE", "dip_dirction: NE"),
         ("source", "kind: Fault", "kind: falt"),
@@ -127,6 +127,6 @@ def passes(place, text):
         ("run", "gmc: {regions: {a: {model: cy14}}}", "gmc: {regions: {a: {modle: cy14}}}"),
     ],
 )
-def test_slips_fail(place, right, slip):
+def test_mistakes_fail(place, right, mistake):
     assert passes(place, right)
-    assert not passes(place, slip)
+    assert not passes(place, mistake)

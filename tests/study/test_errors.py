@@ -1,4 +1,4 @@
-"""Each slip gives one error, at its line, naming its node or source and the fix."""
+"""Each mistake gives one error, at its line, naming its node or source and the fix."""
 
 import pytest
 
@@ -58,7 +58,7 @@ gmc:
 DIP = "{values: [50, 60], weights: [0.5, 0.5]}"
 DEPTH = "{values: [10, 15], weights: [0.5, 0.5]}"
 
-SLIPS = [
+MISTAKES = [
     (DIP, "{values: [50, 60], weights: [0.5, 0.6]}", 12, "main.dip", "sum to 1.1", "sum to 1"),
     (DIP, "{values: [50, 60], weights: [40, 60]}", 12, "main.dip", "percentages", "divide each by 100"),
     (DIP, "{values: [50, 60], weights: [40%, 0.6]}", 12, "main.dip", "percentage", "0.2 for 20%"),
@@ -123,7 +123,9 @@ def test_the_base_is_valid(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "line", "subject", "message", "fix"), SLIPS, ids=[slip[1][:40] for slip in SLIPS]
+    ("old", "new", "line", "subject", "message", "fix"),
+    MISTAKES,
+    ids=[mistake[1][:40] for mistake in MISTAKES],
 )
 def test_one_located_error(tmp_path, old, new, line, subject, message, fix):
     assert RUN.count(old) == 1

@@ -11,16 +11,16 @@ from logictree.periods import imt_name
 from logictree.study.study import Study
 from logictree.tree.expand import nodes_in
 from logictree.tree.nodes import Node
-from logictree.tree.tree import Unit
+from logictree.tree.tree import Subtree
 
 
-def graphml(study: Study, units: Sequence[Unit]) -> bytes:
+def graphml(study: Study, subtrees: Sequence[Subtree]) -> bytes:
     """GraphML has no lists, so `branches`, `weights` and `used_by` hold JSON."""
     tree, users = study.tree, dict[Node, list[str]]()
-    for unit in tree.units:
-        for node in nodes_in(unit.expression):
-            users.setdefault(node, []).append(unit.name)
-    wanted = {node for unit in units for node in nodes_in(unit.expression)}
+    for subtree in tree.subtrees:
+        for node in nodes_in(subtree.expression):
+            users.setdefault(node, []).append(subtree.name)
+    wanted = {node for subtree in subtrees for node in nodes_in(subtree.expression)}
     graph = nx.DiGraph(title=xml_text(study.title))
     for node in filter(wanted.__contains__, tree.nodes):
         weights = [

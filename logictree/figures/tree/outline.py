@@ -9,24 +9,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from logictree.formats.values import spelling
+from logictree.formats.values import BROKEN, spelling
 from logictree.tree.expand import nodes_in
-from logictree.tree.nodes import (
-    BROKEN,
-    Branch,
-    Choice,
-    Expression,
-    Fields,
-    Groups,
-    Items,
-    Node,
-    Scalar,
-    walk,
-)
+from logictree.tree.nodes import Branch, Choice, Expression, Fields, Groups, Items, Node, Scalar, walk
 
 if TYPE_CHECKING:
     from logictree.study.study import Study
-    from logictree.tree.tree import Unit
+    from logictree.tree.tree import Subtree
 
 DETAIL_LENGTH = 90
 
@@ -67,22 +56,22 @@ class Outline:
     forks: list[Fork]
 
 
-def outline(study: Study, unit: Unit) -> Outline:
-    leaves = sum(value is not None for _, value in unit.leaves)
+def outline(study: Study, subtree: Subtree) -> Outline:
+    leaves = sum(value is not None for _, value in subtree.leaves)
     caption = [
-        "source" if unit in study.tree.sources else "region",
+        "source" if subtree in study.tree.sources else "region",
         f"{leaves:,} {'leaf' if leaves == 1 else 'leaves'}",
     ]
-    notes = [part.note for part in walk(unit.expression) if isinstance(part, Fields) and part.note]
+    notes = [part.note for part in walk(subtree.expression) if isinstance(part, Fields) and part.note]
     flagged = dict.fromkeys(name for name, _ in study.illustrative)
-    nodes = {node.name for node in nodes_in(unit.expression)}
-    inside = [name for name in flagged if name.startswith((f"{unit.name}.", f"{unit.name}["))]
-    if unit.name in flagged:
+    nodes = {node.name for node in nodes_in(subtree.expression)}
+    inside = [name for name in flagged if name.startswith((f"{subtree.name}.", f"{subtree.name}["))]
+    if subtree.name in flagged:
         caption.append("illustrative")
-    elif others := [_shorten(name, unit.name) for name in inside if name not in nodes]:
+    elif others := [_shorten(name, subtree.name) for name in inside if name not in nodes]:
         notes.append(f"Illustrative values in {', '.join(others)}.")
-    forks = _Builder(study, unit).chain([("", unit.expression)], frozenset(), unit.name)
-    return Outline(unit.name, ", ".join(caption), list(dict.fromkeys(notes)), forks)
+    forks = _Builder(study, subtree).chain([("", subtree.expression)], frozenset(), subtree.name)
+    return Outline(subtree.name, ", ".join(caption), list(dict.fromkeys(notes)), forks)
 
 
 def weight_text(branch: Branch) -> str:
@@ -95,8 +84,8 @@ def weight_text(branch: Branch) -> str:
 
 
 class _Builder:
-    def __init__(self, study: Study, unit: Unit) -> None:
-        self._tree, self._unit = study.tree, unit
+    def __init__(self, study: Study, subtree: Subtree) -> None:
+        self._tree, self._subtree = study.tree, subtree
         self._drawn: set[Node | Groups] = set()
 
     def chain(self, uses: Iterable[Use], around: frozenset[Node | Groups], prefix: str) -> list[Fork]:
@@ -130,9 +119,9 @@ class _Builder:
         tree, marks = self._tree, []
         index = tree.nodes.index(node)
         others = [
-            unit.name
-            for unit, table in zip(tree.units, tree.space.tables, strict=True)
-            if index in table.nodes and unit is not self._unit
+            subtree.name
+            for subtree, table in zip(tree.subtrees, tree.space.tables, strict=True)
+            if index in table.nodes and subtree is not self._subtree
         ]
         if others:
             marks.append(
@@ -140,7 +129,7 @@ class _Builder:
             )
         if node.illustrative:
             marks.append("illustrative")
-        label = _shorten(_shorten(node.name, prefix), self._unit.name)
+        label = _shorten(_shorten(node.name, prefix), self._subtree.name)
         return Fork(label, node.name, marks, node.note if first else "", bool(others))
 
     def _twigs(

@@ -17,7 +17,7 @@ from logictree.figures.tree.outline import Fork, Twig, outline
 
 if TYPE_CHECKING:
     from logictree.study.study import Study
-    from logictree.tree.tree import Unit
+    from logictree.tree.tree import Subtree
 
 WIDTH, NOTES_WIDTH, HEAD_WIDTH, TWIG_WIDTH, MARGIN = 1000, 680, 130, 200, 12
 SIZE, SMALL, STEM = 12, 10.5, 12
@@ -58,18 +58,18 @@ class _Box:
 BOLD, ITALIC, DASHED = ' font-weight="bold"', ' font-style="italic"', ' stroke-dasharray="3 3"'
 
 
-def unit_svg(study: Study, unit: Unit) -> str:
+def subtree_svg(study: Study, subtree: Subtree) -> str:
     """One source or region, for use inline in HTML or as a file."""
-    return units_svg(study, [unit])
+    return subtrees_svg(study, [subtree])
 
 
-def units_svg(study: Study, units: Sequence[Unit]) -> str:
+def subtrees_svg(study: Study, subtrees: Sequence[Subtree]) -> str:
     """Several, one under another."""
     page = _Box()
-    for unit in units:
-        page.place(_unit(study, unit), MARGIN, page.height + (3 * MARGIN if page.parts else MARGIN))
+    for subtree in subtrees:
+        page.place(_subtree(study, subtree), MARGIN, page.height + (3 * MARGIN if page.parts else MARGIN))
     width, height = round(page.width + MARGIN), round(page.height + MARGIN)
-    label = escape(xml_text(f"Logic tree of {units[0].name if len(units) == 1 else study.title}"))
+    label = escape(xml_text(f"Logic tree of {subtrees[0].name if len(subtrees) == 1 else study.title}"))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
         f'viewBox="0 0 {width} {height}" role="img" aria-label="{label}" font-family="{FONT}">'
@@ -77,8 +77,8 @@ def units_svg(study: Study, units: Sequence[Unit]) -> str:
     )
 
 
-def _unit(study: Study, unit: Unit) -> _Box:
-    shown, box = outline(study, unit), _Box()
+def _subtree(study: Study, subtree: Subtree) -> _Box:
+    shown, box = outline(study, subtree), _Box()
     box.write(shown.name, 0, NOTES_WIDTH, 15, INK, BOLD)
     box.write(shown.caption + ("" if shown.forks else "; no nodes"), 0, NOTES_WIDTH, SMALL, GREY)
     for note in shown.notes:

@@ -7,12 +7,12 @@ import numpy as np
 from logictree.problems import Position, Problem
 from logictree.study.settings import Settings
 from logictree.tree.nodes import Scalar, walk
-from logictree.tree.tree import Tree, Unit
+from logictree.tree.tree import Subtree, Tree
 from logictree_calculators.trial_ruptures import check_formulas
 from logictree_models.errors import ModelError
 
 
-def failing_trials(tree: Tree, settings: Settings) -> list[Problem]:
+def failing_formulas(tree: Tree, settings: Settings) -> list[Problem]:
     problems, site = [], next(iter(settings.sites.values()))
     leaves = [leaf for source in tree.sources for _, leaf in source.leaves if leaf]
     for region in tree.regions:
@@ -32,10 +32,10 @@ def failing_trials(tree: Tree, settings: Settings) -> list[Problem]:
     return problems
 
 
-def position_of(error: ModelError, units: Iterable[Unit], otherwise: Position) -> Position:
+def position_of(error: ModelError, subtrees: Iterable[Subtree], otherwise: Position) -> Position:
     """An error of the calculators names its formula or model by its text, as the last of its field."""
     text = str(error.field[-1]).strip().lower() if error.field else None
-    scalars = (part for unit in units for part in walk(unit.expression) if isinstance(part, Scalar))
+    scalars = (part for subtree in subtrees for part in walk(subtree.expression) if isinstance(part, Scalar))
     found = (
         part.position
         for part in scalars

@@ -1,4 +1,4 @@
-"""Warns of input that is valid but probably a slip."""
+"""Warns of input that is valid but probably a mistake."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ from logictree.problems import Problem, once_each
 from logictree.study.settings import Settings
 from logictree.study.source_facts import SourceFacts
 from logictree.tree.nodes import Expression, Items, locate, walk
-from logictree.tree.tree import Tree, Unit
+from logictree.tree.tree import Subtree, Tree
 from logictree_calculators.ruptures import FloatingRuptures
 from logictree_models.geometry.sphere import RADIUS, vectors
 
@@ -19,22 +19,22 @@ HIGHEST_LEVEL = 100.0  # g
 FREQUENT = 25.0  # a year: more likely a return period than a rate
 
 
-def likely_slips(
+def likely_mistakes(
     sources: list[SourceFacts], tree: Tree, settings: Settings | None, run_file: Expression
 ) -> list[Problem]:
     facts = [each for each in sources if each.recurrences]
-    found = [*_twins(facts), *(slip for each in facts for slip in _oversized(each))]
-    found += [slip for each in facts for slip in _stray_points(each.unit)]
+    found = [*_twins(facts), *(mistake for each in facts for mistake in _oversized(each))]
+    found += [mistake for each in facts for mistake in _stray_points(each.subtree)]
     if settings:
         found += _out_of_range(run_file, settings, facts)
-        found += [slip for region in tree.regions for slip in _model_ranges(region, settings, facts)]
+        found += [mistake for region in tree.regions for mistake in _model_ranges(region, settings, facts)]
         found += _odd_requests(run_file, settings)
     return once_each(found)
 
 
-def _stray_points(unit: Unit) -> Iterator[Problem]:
+def _stray_points(subtree: Subtree) -> Iterator[Problem]:
     """A lost minus sign or a mistyped digit puts one point far from the rest of its line."""
-    for line in walk(unit.expression):
+    for line in walk(subtree.expression):
         if not (isinstance(line, Items) and len(line.items) > 1):
             continue
         points = [[getattr(x, "value", None) for x in getattr(p, "items", ())][:2] for p in line.items]
@@ -46,7 +46,7 @@ def _stray_points(unit: Unit) -> Iterator[Problem]:
         gap = np.linalg.norm(np.delete(places, index, 0) - places[index], axis=1).min()
         if gap > max(STRAY, 10 * np.delete(offsets, index).max() * (len(points) > 2)):
             message = f"this point lies over {STRAY:,.0f} km from the others"
-            yield Problem(line.items[index].position, unit.name, message, "check its signs and digits")
+            yield Problem(line.items[index].position, subtree.name, message, "check its signs and digits")
 
 
 def _odd_requests(run_file: Expression, settings: Settings) -> Iterator[Problem]:
@@ -63,9 +63,9 @@ def _odd_requests(run_file: Expression, settings: Settings) -> Iterator[Problem]
 
 
 def _warning(facts: SourceFacts, keys: tuple[str, ...], message: str, fix: str) -> Problem:
-    unit = facts.unit
-    assignment = next(assignment for assignment, leaf in unit.leaves if leaf)
-    return Problem(locate(unit.expression, assignment, keys, "")[0], unit.name, message, fix)
+    subtree = facts.subtree
+    assignment = next(assignment for assignment, leaf in subtree.leaves if leaf)
+    return Problem(locate(subtree.expression, assignment, keys, "")[0], subtree.name, message, fix)
 
 
 def _twins(facts: list[SourceFacts]) -> Iterator[Problem]:
@@ -74,23 +74,23 @@ def _twins(facts: list[SourceFacts]) -> Iterator[Problem]:
     for each in facts:
         leaves = frozenset(
             (leaf.region, *((id(part.recurrence), part.activity) for part in leaf.parts))
-            for _, leaf in each.unit.leaves
+            for _, leaf in each.subtree.leaves
             if leaf
         )
         first = seen.setdefault(leaves, each)
-        if first is not each and _coexist(first.unit, each.unit):
+        if first is not each and _coexist(first.subtree, each.subtree):
             yield _warning(
-                each, (), f"this source is the same as {first.unit.name}", "remove one, or it counts twice"
+                each, (), f"this source is the same as {first.subtree.name}", "remove one, or it counts twice"
             )
 
 
-def _coexist(first: Unit, second: Unit) -> bool:
+def _coexist(first: Subtree, second: Subtree) -> bool:
     common = {node for leaf in first.leaves for node in leaf[0]} & {
         node for leaf in second.leaves for node in leaf[0]
     }
     ways = [
-        {frozenset(p for p in a.items() if p[0] in common) for a, leaf in unit.leaves if leaf}
-        for unit in (first, second)
+        {frozenset(p for p in a.items() if p[0] in common) for a, leaf in subtree.leaves if leaf}
+        for subtree in (first, second)
     ]
     return bool(ways[0] & ways[1])
 
@@ -151,7 +151,7 @@ def _out_of_range(run_file: Expression, settings: Settings, facts: list[SourceFa
     return found
 
 
-def _model_ranges(region: Unit, settings: Settings, facts: list[SourceFacts]) -> Iterator[Problem]:
+def _model_ranges(region: Subtree, settings: Settings, facts: list[SourceFacts]) -> Iterator[Problem]:
     limit = settings.run.integration.in_region("max_distance", region.name)
     inside = [each for each in facts if region.name in each.regions and each.distances.min() <= limit]
     models = {
@@ -162,9 +162,9 @@ def _model_ranges(region: Unit, settings: Settings, facts: list[SourceFacts]) ->
     for assignment, model in models.values() if inside else ():
         position, subject = locate(region.expression, assignment, ("model",), region.name)
         spans = {
-            "mag": [(each.unit.name, *each.magnitudes[region.name]) for each in inside],
+            "mag": [(each.subtree.name, *each.magnitudes[region.name]) for each in inside],
             "rrup": [
-                (each.unit.name, near.max(), near.max())
+                (each.subtree.name, near.max(), near.max())
                 for each in inside
                 for near in [each.distances[each.distances <= limit]]
             ],

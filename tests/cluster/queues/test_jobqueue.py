@@ -11,7 +11,8 @@ import pytest
 from typer.testing import CliRunner
 
 from logictree.cli import app
-from logictree.cluster.connect import Where, connect
+from logictree.cluster.choice import ClusterChoice
+from logictree.cluster.connect import connect
 from logictree.cluster.failure import RunError
 from logictree.cluster.queues import fleet
 from logictree.cluster.queues.jobqueue import job_script
@@ -81,7 +82,7 @@ def test_a_slip_in_a_cluster_file_is_located(tmp_path, keys, message):
 
 def test_a_job_that_reaches_its_wall_time_is_replaced(queue, tmp_path):
     said = []
-    with connect(Where(cluster=queue.file(cores=2)), said.append) as executor:
+    with connect(ClusterChoice(cluster=queue.file(cores=2)), said.append) as executor:
         assert "101" in said[0]
         [keys] = queue.keys.iterdir()
         assert stat.S_IMODE(keys.stat().st_mode) == 0o700
@@ -103,7 +104,7 @@ def test_a_job_that_reaches_its_wall_time_is_replaced(queue, tmp_path):
 
 def test_an_adaptive_cluster_follows_the_work(queue, monkeypatch):
     monkeypatch.setattr(fleet, "IDLE_SECONDS", 0.5)
-    with connect(Where(cluster=queue.file(jobs="{max: 3}")), print) as executor:
+    with connect(ClusterChoice(cluster=queue.file(jobs="{max: 3}")), print) as executor:
         assert queue.jobs() == ["101"]
         (queue.state / "hold").touch()
         executor.submit([task(tasks.square, n) for n in range(10)])
@@ -121,20 +122,20 @@ def fails(where, message):
 
 def test_a_refused_submission_gives_the_queues_reason(queue):
     (queue.state / "refuse").touch()
-    fails(Where(cluster=queue.file()), r"sbatch refused the job \(.*Invalid account")
+    fails(ClusterChoice(cluster=queue.file()), r"sbatch refused the job \(.*Invalid account")
 
 
 def test_a_machine_with_no_queue_or_no_such_interface_says_so(queue, monkeypatch):
-    fails(Where(cluster=queue.file(host=None, interface="nothing0")), "cannot listen .*nothing0")
+    fails(ClusterChoice(cluster=queue.file(host=None, interface="nothing0")), "cannot listen .*nothing0")
     monkeypatch.setenv("PATH", str(queue.keys))
-    fails(Where(cluster=queue.file()), "there is no command sbatch")
+    fails(ClusterChoice(cluster=queue.file()), "there is no command sbatch")
 
 
 @pytest.mark.parametrize("system", ["slurm", "pbs", "sge", "lsf"])
 def test_jobs_that_never_start_are_given_up_on_and_cancelled(queue, system):
     (queue.state / "hold").touch()
     fails(
-        Where(cluster=queue.file(system=system, jobs=2), queue_timeout=0.1),
+        ClusterChoice(cluster=queue.file(system=system, jobs=2), queue_timeout=0.1),
         r"no worker joined within 0\.1 s.*--queue-timeout",
     )
 
@@ -144,7 +145,7 @@ def test_jobs_that_never_start_are_given_up_on_and_cancelled(queue, system):
 def test_jobs_that_end_before_joining_are_not_waited_for(queue):
     path = queue.file(jobs=3, job_script_prologue="[exit 1]")
     fails(
-        Where(cluster=path, queue_timeout=120),
+        ClusterChoice(cluster=path, queue_timeout=120),
         "the jobs ended before their workers could join; see their logs",
     )
 
@@ -153,7 +154,7 @@ def test_running_jobs_end_when_the_run_is_killed_outright(queue, tmp_path):
     (busy := tmp_path / "busy").mkdir()
     code = "import sys, time; from logictree.cluster.connect import *\n"
     code += "from tests.cluster.cluster_tasks import *\n"
-    code += "with connect(Where(cluster=sys.argv[1]), print) as executor:\n"
+    code += "with connect(ClusterChoice(cluster=sys.argv[1]), print) as executor:\n"
     code += "    finish(executor, [task(fail_at_first, sys.argv[2], 0)]); time.sleep(600)"
     with Rig(tmp_path) as rig:
         run = rig.start("-c", code, queue.file(death_timeout=20), busy)
@@ -167,7 +168,7 @@ def test_running_jobs_end_when_the_run_is_killed_outright(queue, tmp_path):
 def test_a_signal_cancels_the_queued_jobs_even_while_they_are_being_submitted(queue, tmp_path, name):
     (queue.state / "hold").touch()
     code = "import sys, time; from logictree.cluster.connect import *\n"
-    code += "with connect(Where(cluster=sys.argv[1]), print): time.sleep(600)"
+    code += "with connect(ClusterChoice(cluster=sys.argv[1]), print): time.sleep(600)"
     with Rig(tmp_path) as rig:
         run = rig.start("-c", code, queue.file(jobs=200), process_group=0)
         wait_until(lambda: len(queue.jobs()) >= 2)

@@ -4,7 +4,7 @@ import logictree
 from tests.builders import FAULT, SITE, node, study, write
 
 ONLY_ON = {branch: {"depends_on": "n", "cases": {branch: True}, "default": False} for branch in (1, 2)}
-SLIPS = {
+MISTAKES = {
     "swapped": study({"f": FAULT | {"trace": [point[::-1] for point in FAULT["trace"]]}}),
     "beyond max_distance": study({"f": FAULT | {"trace": [[-100, 45], [-100, 45.3]]}}),
     "no source lies within max_distance of far": study(sites=[SITE, SITE | {"id": "far", "lon": -10.1}]),
@@ -17,9 +17,9 @@ SLIPS = {
 }
 
 
-@pytest.mark.parametrize("words", SLIPS)
+@pytest.mark.parametrize("words", MISTAKES)
 def test_one_warning(tmp_path, words):
-    (warning,) = logictree.load(write(tmp_path, SLIPS[words])).warnings
+    (warning,) = logictree.load(write(tmp_path, MISTAKES[words])).warnings
     assert words in str(warning)
     assert warning.position.line > 1
 
