@@ -15,6 +15,7 @@ from logictree.problems import suggest
 class Format(StrEnum):
     svg = "svg"
     png = "png"
+    pdf = "pdf"
 
 
 def report(
@@ -43,8 +44,8 @@ def report(
     for problem in found.study_problems[:1]:
         _warn(f"the report lacks the trees, MFDs and maps, as the inputs cannot be read: {problem}")
     written = write_files(found, sites, imts, suffix.value, all_figures)
-    if suffix is Format.png:
-        from logictree.figures.png import missing_letters
+    if suffix is not Format.svg:
+        from logictree.figures.formats import missing_letters
 
         names = (*found.sites, *found.sources, *found.nodes, *found.arrays["branch_id"])
         if missing := missing_letters("".join(names)):

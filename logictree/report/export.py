@@ -8,6 +8,7 @@ from itertools import count, product
 from pathlib import Path
 
 from logictree.figures.catalogue import Kind, labels
+from logictree.figures.formats import figure_bytes
 from logictree.figures.summary import RunSummary
 from logictree.figures.svg import Figure
 from logictree.figures.words import scientific
@@ -50,12 +51,7 @@ def export_figures(
             names = (f"{stem}{f'-{n}' if n > 1 else ''}.{suffix}" for n in count(1))
             file = next(each for each in names if each in index or not (folder / each).exists())
             with whole(folder / file) as partial:
-                if suffix == "png":
-                    from logictree.figures.png import write_png
-
-                    write_png(partial, figure.svg)
-                else:
-                    partial.write_bytes(figure.svg.encode())
+                partial.write_bytes(figure_bytes(figure.svg, suffix))
             index[file] = (file, name, figure.title, kinds[name].caption)
             written.append(file)
     finally:

@@ -3,15 +3,13 @@
 import math
 from collections.abc import Iterator
 from itertools import product
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from logictree.aggregate.spectra import ABOVE, BELOW, STEP, off_curve_note
 from logictree.figures.summary import RunSummary
 from logictree.figures.svg import STAMP
-from logictree.report.xlsx import Row, write_xlsx
+from logictree.report.sheets import Row
 from logictree.results.tables import table_names
 
 LONG_ROWS = 30_000  # a table with more is laid out wide
@@ -33,7 +31,7 @@ CONTENTS = {
 }
 
 
-def write_workbook(path: Path, found: RunSummary) -> None:
+def workbook_sheets(found: RunSummary) -> dict[str, list[Row]]:
     stored = table_names(found.arrays)
     tables: dict[str, Iterator[Row]] = {name: found.results.rows(name) for name in stored}
     wide = _wide_tables(found)
@@ -44,7 +42,7 @@ def write_workbook(path: Path, found: RunSummary) -> None:
         "branches": _branches(found),
     }
     about: list[Row] = [("sheet", "content", "note")]
-    sheets: dict[str, Any] = {"about": about}
+    sheets = {"about": about}
     for name, rows in tables.items():
         sheets[name], complete = _fitting(rows)
         notes = [f"Laid out wide; {name}.csv has every column, one value a row."] if name in wide else []
@@ -58,7 +56,7 @@ def write_workbook(path: Path, found: RunSummary) -> None:
     about += [("logictree", info["versions"]["logictree"]), ("exposure time (yr)", info["exposure_time"])]
     about += [("pinned", f"{node} = {branch}") for node, branch in info["pins"].items()]
     about += [("warning", STAMP)] * found.illustrative
-    write_xlsx(path, sheets)
+    return sheets
 
 
 def _fitting(rows: Iterator[Row]) -> tuple[list[Row], bool]:

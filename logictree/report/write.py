@@ -7,7 +7,8 @@ from logictree.figures.summary import RunSummary
 from logictree.report.export import export_figures, select
 from logictree.report.files import whole
 from logictree.report.page import page, page_sites
-from logictree.report.workbook import write_workbook
+from logictree.report.sheets import writing_sheets
+from logictree.report.workbook import workbook_sheets
 
 
 def write_files(
@@ -23,11 +24,9 @@ def write_files(
         raise ValueError("these results are in memory only; a report needs their folder")
     kinds = catalogue(found)
     first = {"site": [*sites, 0][0], "imt": [*imts, *found.main_imts][0]}
-    with whole(folder / "report.html") as partial:
-        partial.write_bytes(page(found, kinds, page_sites(found, sites), first).encode(errors="replace"))
-    written = export_figures(
-        folder / "figures", found, kinds, select(found, sites, imts, all_figures), suffix
-    )
-    with whole(folder / "tables.xlsx") as partial:
-        write_workbook(partial, found)
-    return written
+    with whole(folder / "tables.xlsx") as workbook, writing_sheets(workbook, workbook_sheets(found)):
+        with whole(folder / "report.html") as partial:
+            partial.write_bytes(page(found, kinds, page_sites(found, sites), first).encode(errors="replace"))
+        return export_figures(
+            folder / "figures", found, kinds, select(found, sites, imts, all_figures), suffix
+        )

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from logictree.cluster.choice import ClusterChoice
 from logictree.cluster.versions import code_fingerprint, package_versions
 from logictree.engine import run_study
 from logictree.examples import bundled

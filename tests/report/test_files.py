@@ -7,9 +7,11 @@ import shutil
 import openpyxl
 import pytest
 from matplotlib.image import imread
+from python_calamine import CalamineWorkbook
 
+from logictree.figures.formats import missing_letters
 from logictree.report import page as page_module
-from logictree.report import workbook
+from logictree.report import sheets, workbook
 from tests.builders import FAULT, POINT, SITE, node, study, write
 from tests.docs.command import logictree
 from tests.report import reports
@@ -115,6 +117,34 @@ def test_png_figures_of_a_chosen_site_and_imt(copy):
     assert 0.005 < (picture[..., :3].max(axis=2) < 0.3).mean() < 0.1
     assert (copy / "figures" / "tornado_far_SA-0.2_1e-3.png").exists()
     assert not list((copy / "figures").glob("*near*.png"))
+
+
+def test_pdf_figures_embed_their_font(copy):
+    logictree("report", copy, "--format", "pdf")
+    content = (copy / "figures" / "hazard_near_PGA.pdf").read_bytes()
+    assert content.startswith(b"%PDF")
+    assert b"/FontFile" in content
+
+
+def test_only_letters_that_no_font_has_are_missing():
+    assert missing_letters("S\u00e9isme \u03c3 \u0416 \U00016f50") == "\U00016f50"
+
+
+def test_another_reader_sees_the_same_workbook(odd_names):
+    path = odd_names / "tables.xlsx"
+    other = CalamineWorkbook.from_path(str(path))
+    for each in openpyxl.load_workbook(path):
+        cells = [["" if cell is None else cell for cell in row] for row in each.values]
+        assert other.get_sheet_by_name(each.title).to_python() == cells
+
+
+def test_a_second_process_writes_the_same_workbook(copy, monkeypatch):
+    before = sheet(copy, "hazard")
+    (copy / "tables.xlsx").unlink()
+    monkeypatch.setattr(sheets, "CELLS_APART", 0)
+    monkeypatch.setattr(sheets, "write_sheets", None)
+    logictree("report", copy)
+    assert sheet(copy, "hazard") == before
 
 
 def test_bad_arguments_exit_2(plant, tmp_path):

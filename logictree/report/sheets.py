@@ -1,0 +1,81 @@
+"""Writes rows to a workbook with XlsxWriter. As a script, it takes them on standard input."""
+
+import gc
+import math
+import pickle
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
+
+Row = Sequence[Any]  # of text and numbers; NaN and None leave the cell empty
+
+CELLS_APART = 100_000  # half a second of writing, which repays a second process
+
+
+@contextmanager
+def writing_sheets(path: Path, sheets: dict[str, list[Row]]) -> Iterator[None]:
+    """The workbook is whole when the block ends. Another process writes a large one meanwhile."""
+    if sum(len(row) for rows in sheets.values() for row in rows) < CELLS_APART:
+        yield
+        write_sheets(path, sheets)
+        return
+    command = [sys.executable, "-P", __file__, str(path)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as writer:
+        assert writer.stdin is not None
+        try:
+            with suppress(OSError), writer.stdin as pipe:
+                pickle.dump(sheets, pipe)
+            yield
+        except BaseException:
+            writer.kill()
+            raise
+    if writer.returncode:  # again here, where the cause can be raised
+        write_sheets(path, sheets)
+
+
+def write_sheets(path: Path, sheets: dict[str, list[Row]]) -> None:
+    """The first row of each sheet is its header."""
+    try:
+        with Workbook(path, {"in_memory": True}) as book:
+            for name, rows in sheets.items():
+                _write_sheet(book, name, rows)
+    except FileCreateError as error:
+        raise error.args[0] from None  # the OSError that it wraps
+
+
+def _write_sheet(book: Workbook, name: str, rows: list[Row]) -> None:
+    """Text goes through `write_string`, so that it is never taken for a formula or a link."""
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
+    sheet.freeze_panes(1, 0)
+    for column, values in enumerate(zip_longest(*rows[:200])):
+        longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+        sheet.set_column(column, column, min(max(longest + 2, 12), 70))
+    write_text, write_number = sheet.write_string, sheet.write_number
+    for number, row in enumerate(rows):
+        for column, value in enumerate(row):
+            if isinstance(value, str):
+                if value:
+                    write_text(number, column, _storable(value), None if number else bold)
+            elif value is None or math.isnan(value):
+                continue
+            elif math.isinf(value):  # Excel has no infinite numbers
+                write_text(number, column, str(value))
+            else:
+                write_number(number, column, float(f"{value:.10g}"))
+
+
+def _storable(text: str) -> str:
+    """A file name that the locale could not decode holds lone surrogates."""
+    return text if text.isascii() else text.encode(errors="replace").decode()
+
+
+if __name__ == "__main__":
+    gc.disable()  # every cell lives to the end
+    write_sheets(Path(sys.argv[1]), pickle.load(sys.stdin.buffer))
