@@ -41,9 +41,9 @@ def report(
     found = RunSummary(open_results(folder))
     sites = _indices(site or [], found.sites, "--site")
     imts = _indices(list(map(_imt_name, imt or [])), found.imts, "--imt")
+    written = write_files(found, sites, imts, suffix.value, all_figures)
     for problem in found.study_problems[:1]:
         _warn(f"the report lacks the trees, MFDs and maps, as the inputs cannot be read: {problem}")
-    written = write_files(found, sites, imts, suffix.value, all_figures)
     if suffix is not Format.svg:
         from logictree.figures.formats import missing_letters
 

@@ -36,12 +36,22 @@ class RunSummary:
             for imt in range(len(a.get("deagg_imt", ())))
             for target in range(len(a["target_rate"]))
         ]
-        self.study: Study | None = None
-        self.study_problems: list[str] = []
+
+    @cached_property
+    def _inputs(self) -> tuple[Study | None, list[str]]:
+        """Read on first use, by when another process is writing the workbook."""
         try:
-            self.study = results.study()
+            return self.results.study(), []
         except InputError as error:
-            self.study_problems = list(map(str, error.problems))
+            return None, list(map(str, error.problems))
+
+    @property
+    def study(self) -> Study | None:
+        return self._inputs[0]
+
+    @property
+    def study_problems(self) -> list[str]:
+        return self._inputs[1]
 
     def levels(self, imt: int) -> Floats:
         levels = self.arrays["level"][imt]

@@ -22,9 +22,9 @@ def write_files(
     folder = found.results.folder
     if folder is None:
         raise ValueError("these results are in memory only; a report needs their folder")
-    kinds = catalogue(found)
     first = {"site": [*sites, 0][0], "imt": [*imts, *found.main_imts][0]}
     with whole(folder / "tables.xlsx") as workbook, writing_sheets(workbook, workbook_sheets(found)):
+        kinds = catalogue(found)
         with whole(folder / "report.html") as partial:
             partial.write_bytes(page(found, kinds, page_sites(found, sites), first).encode(errors="replace"))
         return export_figures(
