@@ -47,7 +47,10 @@ def _text(value: Any) -> str:
 def _sites(results: Results) -> dict[str, Any]:
     settings = results.study().settings
     assert settings
-    return {name: asdict(site) for name, site in settings.sites.items()}
+    return {
+        name: asdict(site) | {"label": settings.site_labels.get(name)}
+        for name, site in settings.sites.items()
+    }
 
 
 def _settings(results: Results, other: Results, regions: set[str]) -> dict[str, Any]:

@@ -72,10 +72,15 @@ def _node_changes(name: str, old: Node | None, new: Node | None) -> Iterator[Cha
             continue
         if earlier[index].weight != branch.weight:
             yield Change("weight", subject, _weight(earlier[index]), _weight(branch), branch.position)
-        if earlier[index].note.split() != branch.note.split():
-            yield Change("note", subject, earlier[index].note, branch.note, branch.position)
+        yield from _remark_changes(subject, earlier[index], branch)
+    yield from _remark_changes(name, old, new)
+
+
+def _remark_changes(subject: str, old: Node | Branch, new: Node | Branch) -> Iterator[Change]:
     if old.note.split() != new.note.split():
-        yield Change("note", name, old.note, new.note, new.position)
+        yield Change("note", subject, old.note, new.note, new.position)
+    if old.label != new.label:
+        yield Change("label", subject, old.label, new.label, new.position)
 
 
 def _paired(old: Node, new: Node) -> dict[int, int]:

@@ -21,6 +21,7 @@ TEXT: Json = {"type": "string"}
 SCALAR: Json = {"type": ["string", "number", "boolean"]}
 INCLUDE: Json = TEXT | {"description": "A YAML file to paste here. Keys beside `include` replace its keys."}
 NOTE: Json = SCALAR | {"description": "The team's reasons, shown in drawings and reports."}
+LABEL: Json = SCALAR | {"description": "What figures and the report show in place of its name."}
 ILLUSTRATIVE: Json = {"type": "boolean", "description": "Marks a stand-in, which reports then list."}
 BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 KEPT = {"type", "const", "pattern", "minItems", "maxItems", "minProperties", *BOUNDS.values()}
@@ -195,6 +196,7 @@ def _language() -> dict[str, Json]:
         "weight": weight,
         "value": {"description": "What stands here on this branch. It may hold more nodes."},
         "note": NOTE,
+        "label": LABEL,
         "include": INCLUDE,
     }
 
@@ -210,6 +212,7 @@ def _language() -> dict[str, Json]:
     values = {
         "values": listed({"not": {"type": ["object", "array"]}}, "A node: the alternative numbers or names."),
         "weights": listed(weight, "One for each value. They sum to 1."),
+        "label": LABEL,
     }
     branches = listed(_record(branch, ["id", "weight", "value"]), "A node with named branches.")
     conditional = {
@@ -227,7 +230,7 @@ def _language() -> dict[str, Json]:
         "weight": either(share, by_period, _ref("included")),
         "node": either(
             form(values, "values", "weights"),
-            form({"branches": branches}, "branches"),
+            form({"branches": branches, "label": LABEL}, "branches"),
             form(conditional, "depends_on", "cases"),
         ),
     }

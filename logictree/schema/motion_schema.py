@@ -15,6 +15,7 @@ class Region(Schema):
     model: Any = Field(description="A ground-motion model's name, or {name: ..., OPTION: ...}.")
     adjustments: dict[str, Any] = Field(default={}, description="Named changes to the median.")
     sigma: Any = Field(default=None, description="The scatter about the median; by default the model's own.")
+    label: Name = Field(default="", description="What figures and the report show in place of its name.")
 
 
 class Adjustment(Schema):

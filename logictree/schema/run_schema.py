@@ -47,6 +47,7 @@ class SiteEntry(Schema):
         default=None, description="Depth to Vs 2.5 km/s, in km. By default each model's own value."
     )
     backarc: Flag = Field(default=False, description="Whether the site lies behind the volcanic arc.")
+    label: Name = Field(default="", description="What figures and the report show in place of its id.")
 
 
 class LevelRange(Schema):

@@ -162,6 +162,7 @@ class Source(Schema):
         description="fault, fault_system, interface, area or grid."
     )
     region: Name = Field(description="A key of the GMC file's regions.")
+    label: Name = Field(default="", description="What figures and the report show in place of its name.")
     active: Flag = Field(default=True, description="As a node, the seismogenic probability.")
     mfd: Any = Field(default=None, description="The magnitude-frequency distribution.")
     rate: Any = Field(default=None, description="How often it ruptures: a mapping with one key.")

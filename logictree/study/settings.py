@@ -26,6 +26,7 @@ class Settings:
     sites: dict[str, Site]
     levels: tuple[tuple[float, ...], ...]  # for each IMT, rising
     bins: dict[str, tuple[float, ...]]  # the deaggregation edges that were given
+    site_labels: dict[str, str]  # for figures, of the sites that have one
 
     @property
     def periods(self) -> tuple[float, ...]:
@@ -33,7 +34,7 @@ class Settings:
 
 
 def read_settings(value: dict[str, Any], files: InputFiles) -> Settings:
-    run, sites, levels, bins = gather(
+    run, entries, levels, bins = gather(
         [
             partial(parse, Run, value, ("nodes", "note")),
             partial(_sites, value, files),
@@ -41,13 +42,15 @@ def read_settings(value: dict[str, Any], files: InputFiles) -> Settings:
             partial(_bins, value.get("deaggregation")),
         ]
     )
+    sites = {name: Site(**entry.model_dump(exclude={"id", "label"})) for name, entry in entries.items()}
+    labels = {name: " ".join(entry.label.split()) for name, entry in entries.items() if entry.label.strip()}
     if None not in levels:
         if lacking := [imt_name(period) for period in run.imts if period not in levels]:
             raise refuse(
                 f"there are no levels for {', '.join(lacking)}", "give levels for every IMT", "levels"
             )
-        return Settings(run, sites, tuple(levels[period] for period in run.imts), bins)
-    return Settings(run, sites, (levels[None],) * len(run.imts), bins)
+        return Settings(run, sites, tuple(levels[period] for period in run.imts), bins, labels)
+    return Settings(run, sites, (levels[None],) * len(run.imts), bins, labels)
 
 
 def _levels(run: dict[str, Any]) -> dict[float | None, tuple[float, ...]]:
@@ -79,7 +82,7 @@ def _series(value: Any, as_range: type[LevelRange | EdgeRange], as_list: type[Sc
     return parse(as_range, value).values if isinstance(value, dict) else parse_field(as_list, value)
 
 
-def _sites(run: dict[str, Any], files: InputFiles) -> dict[str, Site]:
+def _sites(run: dict[str, Any], files: InputFiles) -> dict[str, SiteEntry]:
     if "sites" not in run:
         return {}
     value = run["sites"]
@@ -93,12 +96,12 @@ def _sites(run: dict[str, Any], files: InputFiles) -> dict[str, Site]:
             steps = [partial(_tabled_site, row) for row in rows]
         if not 0 < len(steps) <= limits.MAX_SITES:
             raise refuse(f"there are {len(steps)} sites", f"give from 1 to {limits.MAX_SITES:,}")
-        sites: dict[str, Site] = {}
+        sites: dict[str, SiteEntry] = {}
         repeats = []
         for entry, place in zip(gather(steps), places, strict=True):
             if entry.id in sites:
                 repeats.append(replace(place, message=f"a second site named '{entry.id}'", fix="rename one"))
-            sites[entry.id] = Site(**entry.model_dump(exclude={"id"}))
+            sites[entry.id] = entry
         if repeats:
             raise Mistakes(*repeats)
         return sites
@@ -133,7 +136,7 @@ def _site_rows(value: Any, files: InputFiles) -> list[Row]:
 
 def _tabled_site(row: Row) -> SiteEntry:
     with under():
-        entry: dict[str, Any] = {"id": row.text("id") or None}
+        entry: dict[str, Any] = {"id": row.text("id") or None, "label": row.text("label")}
         reads: dict[str, partial[Any]] = {
             column: partial(row.number, column) for column in ("lon", "lat", "vs30")
         }

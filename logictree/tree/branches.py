@@ -8,7 +8,7 @@ from logictree.tree.nodes import Branch, same_id
 from logictree.tree.weights import Weight, check_weights, read_weight
 from logictree_models.errors import ModelError
 
-BRANCH_KEYS = ("id", "weight", "value", "note")
+BRANCH_KEYS = ("id", "weight", "value", "note", "label")
 
 Entry = tuple[Branch, Any, Position]  # a branch, its value, and where that value stands
 
@@ -42,6 +42,15 @@ def read_branches(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
     return entries
 
 
+def read_label(holder: Map, name: str, problems: list[Problem]) -> str:
+    """On one line, and empty if there is none."""
+    label = holder.get("label")
+    if isinstance(label, Map | Seq):
+        problems.append(Problem(holder.positions["label"], name, "a label is text", "put it in quotes"))
+        return ""
+    return "" if label is None else " ".join(spelling(label).split())
+
+
 def _same_number(branch_id: str, seen: set[str | float]) -> bool:
     """Whether `80.0` repeats `80`."""
     whole = branch_id.removesuffix(".0")
@@ -51,7 +60,7 @@ def _same_number(branch_id: str, seen: set[str | float]) -> bool:
 def _listed(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
     values, weights = node["values"], node.get("weights")
     if not isinstance(weights, Seq) or len(weights) != len(values):
-        if weights is None and node.keys() - {"values", "weights", "note", "illustrative"}:
+        if weights is None and node.keys() - {"values", "weights", "note", "illustrative", "label"}:
             raise InputError  # the unknown key is reported, and is likely to be `weights` misspelt
         found = (
             f"{len(weights)} weight{'s' * (len(weights) != 1)}"
@@ -98,7 +107,8 @@ def _named(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
             mistakes.append(Problem(at, name, message, "write {id: NAME, weight: 0.5, value: ...}"))
         else:
             weight = _weight(given["weight"], given.positions["weight"], name, problems)
-            branch = Branch(spelling(given["id"]), weight, at, spelling(given.get("note") or ""))
+            note, label = spelling(given.get("note") or ""), read_label(given, name, problems)
+            branch = Branch(spelling(given["id"]), weight, at, note, label)
             entries.append((branch, given["value"], given.positions["value"]))
     if mistakes:
         raise InputError(*mistakes)

@@ -12,7 +12,7 @@ from logictree.formats.values import BROKEN, Map, Seq, Text, spelling
 from logictree.formats.yaml_file import load_yaml
 from logictree.limits import MAX_REFERENCE_DEPTH
 from logictree.problems import InputError, Position, Problem, nearest, suggest
-from logictree.tree.branches import read_branches
+from logictree.tree.branches import read_branches, read_label
 from logictree.tree.nodes import (
     Choice,
     Expression,
@@ -187,6 +187,8 @@ class Language:
                 continue
             if key == "groups" and "mchar" in value:
                 fields[key] = self._groups(item, value.positions[key], place.at_key(key))
+            elif key == "label" and place.role == "member":
+                fields[key] = Scalar(read_label(value, place.name, self.problems), value.positions[key])
             elif key not in ("nodes", *REMARKS):
                 fields[key] = self.read(item, value.positions[key], place.at_key(key))
         return Fields(fields, value.position, value.key_positions, spelling(value.get("note") or ""))
@@ -217,13 +219,13 @@ class Language:
 
     def _node(self, value: Map, place: Place) -> Expression:
         keys = ("branches",) if "branches" in value else ("values", "weights")
-        self._check_keys(value, (*keys, *REMARKS), place)
+        self._check_keys(value, (*keys, *REMARKS, "label"), place)
         branches = read_branches(value, place.name, self.problems)
         if not branches:
             return Scalar(BROKEN, value.position)
         note, illustrative = spelling(value.get("note") or ""), value.get("illustrative") is True
         node = Node(place.name, [branch for branch, _, _ in branches], value.position, note, illustrative)
-        node.under = place.under
+        node.under, node.label = place.under, read_label(value, place.name, self.problems)
         self.nodes.append(node)
         self._prefixes[node] = place.prefix
         values = [

@@ -16,6 +16,7 @@ class Branch:
     weight: float | dict[float, float]  # by period; period 0 is PGA
     position: Position
     note: str = ""
+    label: str = ""  # for figures; empty if none was given
 
     @property
     def has_weight(self) -> bool:
@@ -33,6 +34,7 @@ class Node:
     illustrative: bool = False
     named: bool = False
     under: tuple[Node, str] | None = None
+    label: str = ""  # for figures; empty if none was given
 
     def find(self, branch_id: str) -> int | None:
         """The index of a branch. The spelling decides first, so that `1.1` and `1.10` can both be ids."""

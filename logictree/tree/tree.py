@@ -7,9 +7,10 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 
+from logictree.formats.values import spelling
 from logictree.tree.count import count_pairs, count_paths
 from logictree.tree.expand import Leaf, guards, nodes_in
-from logictree.tree.nodes import Choice, Expression, Node, walk
+from logictree.tree.nodes import Choice, Expression, Node, Scalar, alternatives, member, walk
 from logictree.tree.paths import UNREACHED, LeafTable, PathSpace
 from logictree.tree.weights import weights_at
 from logictree_models.arrays import Floats
@@ -26,6 +27,14 @@ class Subtree:
     expression: Expression
     candidates: list[Leaf]
     leaves: list[Leaf]
+
+    @cached_property
+    def label(self) -> str:
+        """For figures: that of the first branch to give one, else empty."""
+        given = (
+            found for found in alternatives(member(self.expression, "label")) if isinstance(found, Scalar)
+        )
+        return next((spelling(found.value) for found in given if found.value not in (None, "")), "")
 
 
 class Tree:
