@@ -55,7 +55,7 @@ def run_study(
     started, timings = datetime.now(UTC), dict[str, float]()
     with _timed(timings, "plan"):
         plan = Plan(study.tree, study.settings)
-        branches = tree_branches(study.tree.space)
+        branches = tree_branches(study.tree.space) if study.settings.run.sensitivity else []
         aggregator = _aggregator(plan, branches)
         request = deaggregation_request(study.tree, study.settings, report)
     try:

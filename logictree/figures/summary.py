@@ -28,6 +28,8 @@ class RunSummary:
         self.rates: list[float] = a["uhs_rate"].tolist()
         self.fractiles: list[float] = a["fractile"].tolist()
         self.nodes, self.branch_nodes = number_nodes(list(a["branch_node"]))
+        # With `sensitivity: false` the results list no branch.
+        self.branch_rates = a.get("branch_rate", a["source_rate"][:, :, :0])
         self.illustrative = bool(self.info["illustrative"])
         self.by_period: list[int] = np.argsort(a["period"]).tolist()
         self.main_rate = main_rate(a["uhs_rate"])
@@ -127,7 +129,7 @@ class RunSummary:
                 tornado(
                     a["level"][imt],
                     a["mean_rate"][:, imt],
-                    a["branch_rate"][:, imt],
+                    self.branch_rates[:, imt],
                     self.branch_nodes,
                     a["branch_weight"][imt],
                     a["branch_reach"][imt],

@@ -216,6 +216,8 @@ def deaggregation_means(found: RunSummary, site: int, means: Sequence[tuple]) ->
 def sensitivity_remarks(found: RunSummary, site: int, imt: int, rate: int) -> str:
     """Why there is no tornado, or which nodes it lacks."""
     tornado, nodes, a = found.tornadoes[imt][rate], found.open_nodes[imt], found.arrays
+    if "branch_rate" not in a:
+        return remark("The run file says sensitivity: false, so the mean given each branch was not found.")
     if not nodes:
         return remark("The tree has no node with a choice of branches, so there is no sensitivity to show.")
     where = f"{found.sites[site]}, {found.imts[imt]} at {rate_label(found.rates[rate])}"

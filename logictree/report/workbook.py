@@ -87,7 +87,7 @@ def _wide_tables(found: RunSummary) -> dict[str, Iterator[Row]]:
         "sensitivity": (
             len(a["branch_id"]),
             [f"{node} = {branch}" for node, branch in zip(a["branch_node"], a["branch_id"], strict=True)],
-            [a["branch_rate"]],
+            [found.branch_rates],
         ),
     }
     return {

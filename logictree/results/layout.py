@@ -64,8 +64,9 @@ def hazard_variables(
         "branch_reach": Variable(
             "imt branch", np.array([aggregator.forms[each].reach for each in aggregator.weighting])
         ),
-        "branch_rate": Variable("site imt branch point", hazard.given, RATE),
     }
+    if settings.run.sensitivity:
+        variables["branch_rate"] = Variable("site imt branch point", hazard.given, RATE)
     for name, rates in zip(
         ("rate", "rate_low", "rate_high"), np.moveaxis(hazard.fractiles, 2, 0), strict=False
     ):

@@ -133,7 +133,9 @@ TABLES: dict[str, Callable[[Arrays, float], Rows]] = {
 
 
 def table_names(arrays: Arrays) -> list[str]:
-    return [name for name in TABLES if "deagg_level" in arrays or not name.startswith("deaggregation")]
+    """A table that the run did not ask for lacks its array."""
+    needs = {"sensitivity": "branch_rate", "deaggregation": "deagg_level"}  # by its name's first word
+    return [name for name in TABLES if needs.get(name.partition("_")[0], "mean_rate") in arrays]
 
 
 def as_text(text: str) -> str:

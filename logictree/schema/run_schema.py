@@ -191,6 +191,9 @@ class Run(Schema):
     exposure_time: Positive = Field(default=1.0, description="Years, for the poe column.")
     uhs: Spectra = Field(default_factory=Spectra, description="The rates of the uniform hazard spectra.")
     deaggregation: Deaggregation | None = Field(default=None, description="Of the mean hazard.")
+    sensitivity: Flag = Field(
+        default=True, description="Whether to find the mean given each branch. Turn it off for a map."
+    )
     integration: Integration = Field(default_factory=Integration, description="Steps of the hazard integral.")
     aggregation: Aggregation = Field(default_factory=Aggregation, description="How fractiles are found.")
     pin: dict[str, Name] = Field(default={}, description="Gives one branch all of its node's weight.")
