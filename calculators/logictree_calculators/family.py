@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from logictree_calculators.evaluate import GroundMotions
+from logictree_calculators.max_distance import MaxDistance, max_distances
 from logictree_calculators.motion import Median, Site, Variant
 from logictree_calculators.ruptures import Batch, FloatingRuptures, ZoneRuptures
 from logictree_calculators.ruptures.batch import pack
@@ -28,22 +30,26 @@ class Seismicity:
     ruptures: Ruptures
     magnitudes: Floats
     rates: Floats  # (recurrence, magnitude)
-    max_distance: float
+    max_distance: MaxDistance
 
     def batches(
         self, site: Site, variants: Sequence[Variant], periods: int, breaks: tuple[float, ...] = ()
     ) -> Iterator[Batch]:
         needs = frozenset().union(*(variant.needs for variant in variants))
-        return self.ruptures.batches(
-            self.magnitudes,
-            site.lon,
-            site.lat,
-            self.max_distance,
-            needs,
-            may_collapse(variants),
-            breaks,
-            _rows(periods),
+        options = needs, may_collapse(variants), breaks, _rows(periods)
+        limits = max_distances(self.max_distance, self.magnitudes)
+        if isinstance(self.ruptures, FloatingRuptures):
+            return self.ruptures.batches(self.magnitudes, site.lon, site.lat, limits, *options)
+        # A zone shares its distances among magnitudes, so it takes those of one limit at a time.
+        starts = np.flatnonzero(np.diff(limits, prepend=-1)).tolist()
+        batches = (
+            replace(batch, columns=batch.columns + start)
+            for start, stop in pairwise([*starts, len(limits)])
+            for batch in self.ruptures.batches(
+                self.magnitudes[start:stop], site.lon, site.lat, float(limits[start]), *options
+            )
         )
+        return pack(batches, _rows(periods), _may_follow) if len(starts) > 1 else batches
 
     def joint_batches(
         self, sites: Sequence[Site], variants: Sequence[Variant], periods: int

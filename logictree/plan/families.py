@@ -12,6 +12,7 @@ from logictree.study.sources import Recurrence
 from logictree.tree.nodes import Assignment
 from logictree.tree.tree import Subtree
 from logictree_calculators.family import Seismicity
+from logictree_calculators.max_distance import MaxDistance
 from logictree_calculators.motion import Variant
 from logictree_calculators.shortcuts import with_shortcuts
 from logictree_models.arrays import Floats, Ints
@@ -96,7 +97,7 @@ def _variants(leaves: Sequence[MotionLeaf]) -> tuple[tuple[Variant, ...], list[d
 
 
 def source_families(
-    source: Subtree, region: str, max_distance: float
+    source: Subtree, region: str, max_distance: MaxDistance
 ) -> tuple[list[SourceFamily], RecurrenceActivities]:
     """The families that the tree's leaves need, and how each leaf is made of their recurrences."""
     groups: dict[int, dict[Recurrence, None]] = {}

@@ -67,7 +67,7 @@ class Plan:
             subtree, name = tree.subtrees[source], tree.subtrees[region].name
             motions, lookup = regions[region]
             geometries, activities = source_families(
-                subtree, name, settings.run.integration.in_region("max_distance", name)
+                subtree, name, settings.run.integration.max_distance_in(name)
             )
             for motion in motions:
                 for geometry in geometries:

@@ -1,6 +1,7 @@
 """The run file's settings."""
 
 import math
+import re
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -19,11 +20,14 @@ from logictree.schema.fields import (
     Real,
     Schema,
     Whole,
+    as_text,
     lower_case,
 )
+from logictree_calculators.max_distance import DistanceByMagnitude, MaxDistance
 from logictree_models.errors import ModelError
 
 EVERY = "*"  # the key of a setting that is not given by region or by IMT
+BY_MAGNITUDE = "{by_magnitude: {5: 100, 7: 300}}"
 
 
 def _in_km(z1pt0: float) -> float:
@@ -116,7 +120,6 @@ Listed = BeforeValidator(_as_list)
 Positives = Annotated[tuple[Positive, ...], Field(max_length=limits.MAX_LEVELS), Listed, Distinct]
 Imts = Annotated[tuple[Imt, ...], Field(min_length=1, max_length=limits.MAX_IMTS), Listed, Distinct]
 ForEvery = BeforeValidator(_for_every, json_schema_input_type=float | dict[str, float])
-ByRegion = Annotated[dict[str, Positive], ForEvery]
 Steps = Annotated[dict[str, Annotated[Real, Field(ge=1e-4, le=1000)]], ForEvery]
 
 
@@ -147,6 +150,56 @@ class Deaggregation(Spectra):
     epsilon_bins: Any = Field(default=None, description="Edges of epsilon*, as a list or {from, to, step}.")
 
 
+def _by_magnitude(value: Any) -> Any:
+    """Also from [[magnitude, km], ...], as OpenQuake has it."""
+    if isinstance(value, list) and all(isinstance(pair, list) and len(pair) == 2 for pair in value):
+        pairs = value
+    elif isinstance(value, dict):
+        pairs = list(value.items())
+    else:
+        raise ModelError("these are not distances by magnitude", f"write {BY_MAGNITUDE}")
+    found: dict[str, Any] = {}
+    for typed, distance in pairs:
+        text = as_text(typed)
+        if not (re.fullmatch(r"\d+\.?\d*", text) and float(text) <= 11):
+            raise ModelError(
+                f"'{text}' is not a magnitude", f"put the magnitude first: {BY_MAGNITUDE}", (text,)
+            )
+        if float(text) in map(float, found):
+            raise ModelError(f"magnitude {text} has a distance already", "remove one", (text,))
+        found[text] = distance
+    return dict(sorted(found.items(), key=lambda pair: float(pair[0])))
+
+
+class ByMagnitude(Schema):
+    by_magnitude: Annotated[dict[str, NotNegative], Field(min_length=1), BeforeValidator(_by_magnitude)] = (
+        Field(description="Km at each magnitude: linear between them, and constant beyond the ends.")
+    )
+
+
+class OneDistance(Schema):
+    distance: Positive
+
+
+def _max_distance(value: Any) -> float | ByMagnitude:
+    if isinstance(value, dict | list):
+        return ByMagnitude.model_validate(value if isinstance(value, dict) else {"by_magnitude": value})
+    return OneDistance.model_validate({"distance": value}).distance
+
+
+def _by_region(value: Any) -> Any:
+    """A region may be called by_magnitude, and its value is then a number."""
+    common = isinstance(value, dict) and isinstance(value.get("by_magnitude"), dict | list)
+    if not common:
+        return _for_every(value)
+    rest = dict(value)
+    return {EVERY: {"by_magnitude": rest.pop("by_magnitude")}} | rest
+
+
+MaxDistances = Annotated[
+    dict[str, Annotated[Positive | ByMagnitude, BeforeValidator(_max_distance)]],
+    BeforeValidator(_by_region, json_schema_input_type=float | ByMagnitude | dict[str, float | ByMagnitude]),
+]
 STEP_DEFAULTS = {"rupture_step": 1.0, "area_step": 2.0, "max_distance": 1000.0}
 
 
@@ -154,10 +207,34 @@ class Integration(Schema):
     magnitude_step: Real = Field(default=0.05, ge=1e-4, le=2, description="The width of a magnitude bin.")
     rupture_step: Steps = Field(default={}, description="Km between rupture positions (1), or by region.")
     area_step: Steps = Field(default={}, description="Km between the points of an area (2), or by region.")
-    max_distance: ByRegion = Field(default={}, description="The greatest Rrup in km (1000), or by region.")
+    max_distance: MaxDistances = Field(
+        default={}, description="The greatest Rrup in km (1000), or {by_magnitude: ...}; or either by region."
+    )
     exact: Flag = Field(default=False, description="Sum every rupture at every level, with no shortcuts.")
 
     def in_region(self, setting: str, region: str) -> float:
+        """Of a distance by magnitude, the greatest."""
+        value = self._given(setting, region)
+        return max(value.by_magnitude.values()) if isinstance(value, ByMagnitude) else value
+
+    def max_distance_in(self, region: str) -> MaxDistance:
+        value = self._given("max_distance", region)
+        if not isinstance(value, ByMagnitude):
+            return value
+        return DistanceByMagnitude(tuple(map(float, value.by_magnitude)), tuple(value.by_magnitude.values()))
+
+    def record(self, regions: list[str]) -> dict[str, Any]:
+        """For run.json: every setting, with each region's own value."""
+
+        def plain(value: float | ByMagnitude) -> Any:
+            return value.model_dump() if isinstance(value, ByMagnitude) else value
+
+        return self.model_dump() | {
+            setting: {region: plain(self._given(setting, region)) for region in regions}
+            for setting in STEP_DEFAULTS
+        }
+
+    def _given(self, setting: str, region: str) -> float | ByMagnitude:
         given = getattr(self, setting)
         return given.get(region, given.get(EVERY, STEP_DEFAULTS[setting]))
 

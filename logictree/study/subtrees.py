@@ -8,7 +8,7 @@ from logictree.formats.files import InputFiles
 from logictree.formats.values import BROKEN
 from logictree.problems import InputError, Position, Problem, suggest
 from logictree.schema.mistakes import Mistake, MistakeLog
-from logictree.schema.run_schema import EVERY, STEP_DEFAULTS, Integration
+from logictree.schema.run_schema import BY_MAGNITUDE, EVERY, STEP_DEFAULTS, Integration
 from logictree.study.regions import RegionReader
 from logictree.study.settings import Settings
 from logictree.study.sources import SourceReader
@@ -201,7 +201,9 @@ class SubtreeReader:
                 position, subject = locate(
                     self._run_file, {}, ("integration", setting, name), "", at_key=True
                 )
-                self._fail(position, subject, f"the GMC tree has no region '{name}'", suggest(name, regions))
+                magnitude = setting == "max_distance" and name.replace(".", "", 1).isdigit()
+                fix = f"for magnitudes, write {BY_MAGNITUDE}" if magnitude else suggest(name, regions)
+                self._fail(position, subject, f"the GMC tree has no region '{name}'", fix)
 
     def _fail(self, position: Position, subject: str, message: str, fix: str) -> None:
         self._problems.append(Problem(position, subject, message, fix))

@@ -60,7 +60,10 @@ def ruptures(source, site, integration):
         arrays = dict(
             zip(rows, (array.ravel() for array in np.broadcast_arrays(*rows.values())), strict=True)
         )
-        near = arrays["rrup"] <= integration.get("max_distance", 1000)
+        limit = integration.get("max_distance", 1000)
+        if isinstance(limit, dict):
+            limit = np.interp(arrays["mag"], *zip(*sorted(limit["by_magnitude"].items()), strict=True))
+        near = arrays["rrup"] <= limit
         if near.any():
             yield {name: array[near].astype(float) for name, array in arrays.items()}
 

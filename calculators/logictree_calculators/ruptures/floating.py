@@ -42,15 +42,20 @@ class FloatingRuptures:
         magnitudes: Floats,
         lon: float,
         lat: float,
-        max_distance: float,
+        max_distance: float | Floats,
         needs: frozenset[str],
         collapse: bool,
         breaks: tuple[float, ...] = (),
         rows: int = 16384,
     ) -> Iterator[Batch]:
-        """The ruptures within `max_distance` of a site, merged if `collapse` allows and `needs` permit."""
+        """The ruptures within `max_distance` of a site, merged if `collapse` allows and `needs` permit.
+
+        `max_distance` is one number, or one for each magnitude.
+        """
+        limits = np.broadcast_to(max_distance, len(magnitudes))
+        farthest = float(limits.max(initial=0))
         shape, frame = _shape(self.surface), sphere.Frame(lon, lat)
-        if sphere.arc(shape.centre, frame.centre) > max_distance + shape.radius or not len(magnitudes):
+        if sphere.arc(shape.centre, frame.centre) > farthest + shape.radius or not len(magnitudes):
             return
         plan = _plan(self, np.asarray(magnitudes, dtype=float).tobytes())
         nodes = _nodes(shape.mesh, frame)
@@ -59,14 +64,22 @@ class FloatingRuptures:
             constants["dip"] = shape.dip
         varying = needs - {"mag", *constants}
         distance = one_distance(varying - {"width"} if shape.even else varying, breaks) if collapse else None
+
+        def within(batch: Batch) -> Batch:
+            return batch.where(
+                batch.fields["rrup"] <= np.repeat(limits[batch.columns], np.diff(batch.offsets))
+            )
+
         if distance is None:
             for batch in self._plain(plan, shape.mesh, nodes, varying, constants, rows):
-                yield from batch.where(np.less_equal(batch.fields["rrup"], max_distance)).split(rows)
+                yield from within(batch).split(rows)
             return
 
         def merged() -> Iterator[Batch]:
             for plain in self._plain(plan, shape.mesh, nodes, {distance}, constants, MERGED_AT_ONCE):
-                batch = merge_many(plain, distance, max_distance, breaks)
+                batch = merge_many(
+                    within(plain) if limits.min() < farthest else plain, distance, farthest, breaks
+                )
                 if "width" in needs:
                     batch.fields["width"] = np.repeat(plan.sizes[batch.columns, 0], np.diff(batch.offsets))
                 yield batch
