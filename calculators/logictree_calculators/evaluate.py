@@ -29,11 +29,29 @@ class GroundMotions:
         self._magnitudes = magnitudes[batch.columns]
         self._counts = np.diff(batch.offsets)
         self._predicted: tuple[GroundMotionModel, Floats, Floats] | None = None
+        self._split: tuple[GroundMotionModel, Floats, Floats] | None = None
         self._by_run: dict[Varying, Floats] = {}
 
     @cached_property
     def _rupture(self) -> dict[str, float | Floats]:
-        return {**self._batch.fields, "mag": np.repeat(self._magnitudes, self._counts)}
+        fields = {**self._batch.fields, "mag": np.repeat(self._magnitudes, self._counts)}
+        if "rhyp" in fields and "hypo_depth" in fields:
+            fields["repi"] = np.sqrt(np.maximum(fields["rhyp"] ** 2 - fields["hypo_depth"] ** 2, 0))
+        return fields
+
+    @cached_property
+    def _scenario(self) -> Scenario:
+        site = self._site
+        return Scenario(
+            **{name: value for name, value in self._rupture.items() if name != "fhw"},
+            magnitudes=self._magnitudes,
+            counts=self._counts,
+            vs30=site.vs30,
+            vs30_measured=site.vs30_measured,
+            z1pt0=site.z1pt0,
+            z2pt5=site.z2pt5,
+            backarc=site.backarc,
+        )
 
     def ln_median(self, median: Median) -> Floats:
         total = self._predict(median.model)[0]
@@ -61,19 +79,8 @@ class GroundMotions:
 
     def _predict(self, model: GroundMotionModel) -> tuple[Floats, Floats]:
         if self._predicted is None or self._predicted[0] is not model:
-            site = self._site
-            scenario = Scenario(
-                **{name: value for name, value in self._rupture.items() if name != "fhw"},
-                magnitudes=self._magnitudes,
-                counts=self._counts,
-                vs30=site.vs30,
-                vs30_measured=site.vs30_measured,
-                z1pt0=site.z1pt0,
-                z2pt5=site.z2pt5,
-                backarc=site.backarc,
-            )
             ln_median, sigma = (
-                np.require(part, float, ("C", "W")) for part in model.predict(scenario, self._periods)
+                np.require(part, float, ("C", "W")) for part in model.predict(self._scenario, self._periods)
             )
             if not (np.isfinite(ln_median.sum() + sigma.sum()) and sigma.min() >= 0):
                 raise ModelError(
@@ -84,14 +91,22 @@ class GroundMotions:
             self._predicted = model, ln_median, sigma
         return self._predicted[1:]
 
+    def _tau_phi(self, model: GroundMotionModel) -> tuple[Floats, Floats]:
+        if self._split is None or self._split[0] is not model:
+            self._split = model, *model.predict_tau_phi(self._scenario, self._periods)
+        return self._split[1:]
+
     def _evaluate(self, quantity: Quantity, model: GroundMotionModel, by_run: bool) -> Floats:
         if isinstance(quantity, np.ndarray):
             return quantity[min(self._site_index, len(quantity) - 1), self._imts, None]
         if by_run and quantity in self._by_run:
             return self._by_run[quantity]
         values = {"mag": self._magnitudes} if by_run else dict(self._rupture)
-        if "sigma" in quantity.formula.names:
+        read = quantity.formula.names.difference(name for name, _ in quantity.parameters)
+        if "sigma" in read:
             values["sigma"] = self._predict(model)[1]
+        if read & {"tau", "phi"}:
+            values["tau"], values["phi"] = self._tau_phi(model)
         values.update({name: self._evaluate(value, model, by_run) for name, value in quantity.parameters})
         result = np.asarray(quantity.formula.evaluate(values), float)
         _require(quantity, np.isfinite(result), "NaN or infinity")

@@ -10,10 +10,10 @@ import numpy as np
 from logictree_calculators.formula import Formula
 from logictree_models.arrays import Floats
 from logictree_models.gmm import GroundMotionModel
+from logictree_models.gmm.scenario import RUPTURE_FIELDS
 
-RUPTURE_VARIABLES = frozenset(
-    ["mag", "rrup", "rjb", "rx", "rhyp", "ztor", "hypo_depth", "dip", "rake", "fhw"]
-)
+RUPTURE_VARIABLES = frozenset([*RUPTURE_FIELDS, "fhw"])
+MODEL_VARIABLES = frozenset(["sigma", "tau", "phi"])
 
 
 @dataclass(frozen=True)
@@ -116,10 +116,11 @@ class Variant:
 
     @property
     def needs(self) -> frozenset[str]:
-        """The rupture's fields that it reads."""
+        """The rupture's fields that it reads. Repi follows from two others."""
         formulas = (*self.median.factors, *self.median.ln_shifts)
         read = self.scatter.variables.union(*map(variables, formulas))
-        return self.median.model.requires | (read & RUPTURE_VARIABLES)
+        fields = self.median.model.requires | (read & RUPTURE_VARIABLES)
+        return fields - {"repi"} | {"rhyp", "hypo_depth"} if "repi" in fields else fields
 
     @property
     def by_site(self) -> bool:

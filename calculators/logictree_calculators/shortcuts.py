@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from logictree_calculators.evaluate import GroundMotions
-from logictree_calculators.motion import Grid, Site, Variant
+from logictree_calculators.motion import MODEL_VARIABLES, Grid, Site, Variant
 from logictree_calculators.trial_ruptures import trial_batch
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
@@ -72,7 +72,7 @@ def _least_sigma(
 ) -> float:
     """Found on trial ruptures. 0 for a formula of distance or geometry, whose least value is unknown."""
     scatter = variant.scatter
-    if not scatter.variables <= {"mag", "sigma"}:
+    if not scatter.variables <= {"mag", *MODEL_VARIABLES}:
         return 0.0
     batch = trial_batch(len(PROBE_MAGNITUDES))
     by_vs30 = sorted(range(len(sites)), key=lambda index: sites[index].vs30)

@@ -26,11 +26,13 @@ from logictree.schema.mistakes import (
 from logictree.study.shapes import file_name
 from logictree.tree.nodes import same_id
 from logictree_calculators.formula import Formula
-from logictree_calculators.motion import RUPTURE_VARIABLES, Quantity, Site, Varying
+from logictree_calculators.motion import MODEL_VARIABLES, RUPTURE_VARIABLES, Quantity, Site, Varying
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 
-VARIABLES = RUPTURE_VARIABLES | {"sigma", "vs30", "period"}
+VARIABLES = RUPTURE_VARIABLES | MODEL_VARIABLES | {"vs30", "period"}
+# Files of format 1 may use the other variables' names for their own, which then hide them.
+RESERVED = VARIABLES - {"tau", "phi", "width", "ry0", "repi"}
 FORMS = ("by_period", "table", "formula")
 
 Gaps = dict[int, Mistake]  # by IMT: why there is no value there
@@ -211,7 +213,7 @@ class QuantityReader:
         own = [key for key in given if key not in table_keys]
         names = [key.lower() for key in own]
         for index, key in enumerate(own):
-            if key.lower() in VARIABLES or key.lower() in names[:index]:
+            if key.lower() in RESERVED or key.lower() in names[:index]:
                 raise refuse(
                     f"the name '{key}' is taken", "choose another (names match in any case)", "with", key
                 )
@@ -230,7 +232,7 @@ class QuantityReader:
                 used = sorted(formula.names.intersection(columns))
                 numbers(selection.all_rows, used)  # to report the bad cells of all columns at once
                 for column in used:
-                    if column in VARIABLES or column in quantities:
+                    if column in RESERVED or column in quantities:
                         raise refuse(
                             f"the name of the column '{column}' is taken", "rename the column", "table"
                         )

@@ -11,11 +11,24 @@ from logictree_models.errors import ModelError
 
 T = TypeVar("T")
 
+# The built-in names of format 1, which a plug-in could never take.
+RESERVED = {
+    "logictree.gmm": {"ask14", "bchydro16", "bssa14", "cb14", "cy14", "hanford14", "sadigh97"},
+    "logictree.mfd": {
+        *("characteristic", "delta", "incremental", "truncated_exponential", "truncated_normal", "waacy"),
+    },
+    "logictree.scaling": {
+        *("blaser10", "peer", "strasser10_area", "strasser10_intraslab_area", "strasser10_length"),
+        *("wc94_area", "wc94_length", "yen_ma11"),
+    },
+}
+
 
 class Registry(Mapping[str, type[T]], Generic[T]):
     """The subclasses of `base` that have a `name`, in `package` and in the entry-point `group`.
 
-    Names match in any case. A plug-in cannot take the name of a built-in model.
+    Names match in any case. A plug-in wins over a built-in model of its name, which may be younger than
+    the plug-in, unless that name is one of `RESERVED`.
     """
 
     def __init__(self, base: type[T], package: str, group: str) -> None:
@@ -36,8 +49,15 @@ class Registry(Mapping[str, type[T]], Generic[T]):
     def _plug_ins(self) -> dict[str, EntryPoint]:
         return {point.name.lower(): point for point in entry_points(group=self._group)}
 
+    def replacement(self, name: str) -> str | None:
+        """The plug-in, if any, that stands in place of the built-in model of this name."""
+        key = name.lower()
+        if key in RESERVED.get(self._group, ()) or key not in self._built_in or key not in self._plug_ins:
+            return None
+        return self._plug_ins[key].value
+
     def __getitem__(self, name: str) -> type[T]:
-        if name.lower() in self._built_in:
+        if name.lower() in self._built_in and not self.replacement(name):
             return self._built_in[name.lower()]
         point = self._plug_ins[name.lower()]
         fix = f"mend or reinstall the package that declares it in {self._group}"

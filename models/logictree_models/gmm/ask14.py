@@ -13,9 +13,10 @@ from typing import ClassVar
 import numpy as np
 
 from logictree_models.arrays import Floats
-from logictree_models.gmm.base import GroundMotionModel, Limits
+from logictree_models.gmm.base import Limits
 from logictree_models.gmm.coefficients import Coefficients, Table, read_table
 from logictree_models.gmm.scenario import Scenario
+from logictree_models.gmm.split import SplitModel, Variances
 from logictree_models.gmm.terms import (
     any_hanging_wall,
     any_nonlinear,
@@ -28,7 +29,7 @@ from logictree_models.gmm.terms import (
 V_ROCK = 1180.0
 
 
-class ASK14(GroundMotionModel):
+class ASK14(SplitModel):
     """Abrahamson, Silva and Kamai (2014): shallow crustal earthquakes in active regions."""
 
     name = "ask14"
@@ -51,7 +52,7 @@ class ASK14(GroundMotionModel):
     }
     positive = frozenset({"vlin", "c", "c4"})
 
-    def evaluate(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
+    def equations(self, s: Scenario, c: Coefficients) -> tuple[Floats, Variances]:
         m = s.run_mag
         ln_y = _source_and_path(s, c)
         if any_hanging_wall(s):
@@ -68,7 +69,7 @@ class ASK14(GroundMotionModel):
         site = linear_site(ratio, c.a10, c.b, c.n) + _basin(s, c)
         if not any_nonlinear(ratio, c.b):
             ln_y += site
-            return ln_y, s.spread(np.hypot(phi, tau))
+            return ln_y, Variances(tau**2, phi**2, by_run=True)
         sa1180 = np.exp(ln_y + linear_site(np.minimum(V_ROCK, v1) / c.vlin, c.a10, c.b, c.n))
         stiff = sa1180 + c.c
         amplification = (sa1180 + softening(ratio, c.c, c.n)) / stiff
@@ -76,11 +77,10 @@ class ASK14(GroundMotionModel):
         ln_y += site
 
         # Equations 27 to 30
-        slope = 1 + c.b * (sa1180 / stiff) * (1 / amplification - 1)
+        gain = (1 + c.b * (sa1180 / stiff) * (1 / amplification - 1)) ** 2
         phi_amp = np.minimum(c.phi_amp, phi)
-        variance = s.spread(phi**2 - phi_amp**2 + tau**2) * slope**2
-        variance += s.spread(phi_amp**2)
-        return ln_y, np.sqrt(variance, out=variance)
+        within = s.spread(phi**2 - phi_amp**2) * gain + s.spread(phi_amp**2)
+        return ln_y, Variances(s.spread(tau**2) * gain, within)
 
 
 def _source_and_path(s: Scenario, c: Coefficients) -> Floats:

@@ -54,6 +54,14 @@ class GroundMotionModel(BaseModel):
     def evaluate(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
         """The log of the median in g, and sigma, each broadcastable to (periods of `c`, rows of `s`)."""
 
+    def tau_phi(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
+        """The parts of sigma between events and within one, shaped like sigma, if the model has them."""
+        raise ModelError(
+            f"{self.name} gives a total sigma only, and no tau or phi",
+            "use `sigma` in the formula, or give your own tau and phi under `with`",
+            ("model", self.name),
+        )
+
     @property
     def requires(self) -> frozenset[str]:
         """The rupture fields that the model reads with these options."""
@@ -92,6 +100,12 @@ class GroundMotionModel(BaseModel):
         plan = _interpolation(self, tuple(periods))
         ln_median, sigma = self.evaluate(scenario, plan.coefficients)
         return plan.apply(ln_median, scenario.size), plan.apply(sigma, scenario.size)
+
+    def predict_tau_phi(self, scenario: Scenario, periods: tuple[float, ...]) -> tuple[Floats, Floats]:
+        """Each of shape (periods, rows)."""
+        plan = _interpolation(self, tuple(periods))
+        tau, phi = self.tau_phi(scenario, plan.coefficients)
+        return plan.apply(tau, scenario.size), plan.apply(phi, scenario.size)
 
     def _columns(self) -> dict[str, Column]:
         return columns_of(self.table) | {name: dict(entries) for name, entries in self.coefficients}

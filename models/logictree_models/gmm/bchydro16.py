@@ -8,20 +8,21 @@ Deviations: 0.01 s takes the coefficients that PGA and 0.02 s share. Sigma is fr
 """
 
 from collections.abc import Sequence
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from logictree_models.arrays import Floats
-from logictree_models.gmm.base import GroundMotionModel, Limits
+from logictree_models.gmm.base import Limits
 from logictree_models.gmm.coefficients import Coefficients, Table, read_table
 from logictree_models.gmm.scenario import Scenario, Values
-from logictree_models.gmm.terms import any_nonlinear, softening
+from logictree_models.gmm.split import SplitModel, Variances
+from logictree_models.gmm.terms import AnyCase, any_nonlinear, softening
 
 V_ROCK = 1000.0
 
-Event = Literal["interface", "intraslab"]
+Event = Annotated[Literal["interface", "intraslab"], AnyCase]
 
 
 def subduction_table(file: str) -> dict[str, float | Sequence[float]]:
@@ -45,7 +46,7 @@ def subduction_table(file: str) -> dict[str, float | Sequence[float]]:
     }
 
 
-class BCHydro16(GroundMotionModel):
+class BCHydro16(SplitModel):
     """Abrahamson, Gregor and Addo (2016): subduction interface and intraslab earthquakes."""
 
     name = "bchydro16"
@@ -64,11 +65,6 @@ class BCHydro16(GroundMotionModel):
     )
     theta6_scale: float = Field(default=1.0, ge=0, description="Multiplies the anelastic attenuation theta6.")
 
-    @field_validator("event", mode="before")
-    @classmethod
-    def _any_case(cls, event: object) -> object:
-        return event.lower() if isinstance(event, str) else event
-
     @property
     def requires(self) -> frozenset[str]:
         return frozenset({"mag", "rrup"} if self.event == "interface" else {"mag", "rhyp", "hypo_depth"})
@@ -78,7 +74,7 @@ class BCHydro16(GroundMotionModel):
         largest = 9.5 if self.event == "interface" else 8.0
         return {"mag": (5, largest), "rrup": (0, self.farthest), "vs30": (150, 1500)}
 
-    def evaluate(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
+    def equations(self, s: Scenario, c: Coefficients) -> tuple[Floats, Variances]:
         if self.event == "interface":
             # Equations 1a and 4
             ln_y = self._source_and_path(s, c, s.rrup, c.dc1_interface, c.theta2)
@@ -98,7 +94,7 @@ class BCHydro16(GroundMotionModel):
             pga1000 = np.exp(ln_y[0] + ((c.theta12 + c.b * c.n) * np.log(V_ROCK / c.vlin))[0])
             ln_y += c.b * nonlinear * np.log((pga1000 + softening(ratio, c.c, c.n)) / (pga1000 + c.c))
         ln_y += (c.theta12 + c.b * c.n * ~nonlinear) * np.log(ratio)
-        return ln_y, np.hypot(c.phi, c.tau)
+        return ln_y, Variances(c.tau**2, c.phi**2)
 
     def _source_and_path(
         self, s: Scenario, c: Coefficients, distance: Values, central: Floats, spreading: Floats

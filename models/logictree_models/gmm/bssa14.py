@@ -12,13 +12,14 @@ from typing import ClassVar
 import numpy as np
 
 from logictree_models.arrays import Floats
-from logictree_models.gmm.base import GroundMotionModel, Limits
+from logictree_models.gmm.base import Limits
 from logictree_models.gmm.coefficients import Coefficients, Table, read_table
 from logictree_models.gmm.scenario import Scenario
+from logictree_models.gmm.split import SplitModel, Variances
 from logictree_models.gmm.terms import california_z1pt0, rake_within, ramp
 
 
-class BSSA14(GroundMotionModel):
+class BSSA14(SplitModel):
     """Boore, Stewart, Seyhan and Atkinson (2014): shallow crustal earthquakes in active regions."""
 
     name = "bssa14"
@@ -37,7 +38,7 @@ class BSSA14(GroundMotionModel):
     positive = frozenset({"h", "rref", "vc", "vref", "f3", "r1", "r2", "v1", "v2"})
     pga_below = np.inf
 
-    def evaluate(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
+    def equations(self, s: Scenario, c: Coefficients) -> tuple[Floats, Variances]:
         m = s.run_mag
 
         # Equation 2
@@ -63,19 +64,17 @@ class BSSA14(GroundMotionModel):
         excess_depth = 0.0 if s.z1pt0 is None else s.z1pt0 - california_z1pt0(s.vs30)
         basin = np.where(c.period < 0.65, 0, np.minimum(c.f6 * excess_depth, c.f7))
         ln_y += c.c * np.log(np.minimum(s.vs30, c.vc) / c.vref) + c.f1 + basin
-        return ln_y, _sigma(s, c)
+        return ln_y, _variances(s, c)
 
 
-def _sigma(s: Scenario, c: Coefficients) -> Floats:
+def _variances(s: Scenario, c: Coefficients) -> Variances:
     """Equations 13 to 17."""
     fraction = ramp(s.run_mag, 4.5, 5.5)
     tau = c.tau1 + (c.tau2 - c.tau1) * fraction
     phi = c.phi1 + (c.phi2 - c.phi1) * fraction - c.dphi_v * ramp(np.log(s.vs30), np.log(c.v2), np.log(c.v1))
     nearest = c.r1.min()
     if np.all(s.rjb <= nearest):
-        return s.spread(np.hypot(phi, tau))
-    variance = s.spread(phi)
-    variance += c.dphi_r * ramp(np.log(np.maximum(s.rjb, nearest)), np.log(c.r1), np.log(c.r2))
-    variance *= variance
-    variance += s.spread(tau**2)
-    return np.sqrt(variance, out=variance)
+        return Variances(tau**2, phi**2, by_run=True)
+    phi = s.spread(phi)
+    phi += c.dphi_r * ramp(np.log(np.maximum(s.rjb, nearest)), np.log(c.r1), np.log(c.r2))
+    return Variances(s.spread(tau**2), phi**2)

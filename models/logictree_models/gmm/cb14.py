@@ -12,9 +12,10 @@ from typing import ClassVar
 import numpy as np
 
 from logictree_models.arrays import Floats
-from logictree_models.gmm.base import GroundMotionModel, Limits
+from logictree_models.gmm.base import Limits
 from logictree_models.gmm.coefficients import Coefficients, Table, read_table
 from logictree_models.gmm.scenario import Scenario
+from logictree_models.gmm.split import SplitModel, Variances
 from logictree_models.gmm.terms import (
     any_hanging_wall,
     any_nonlinear,
@@ -28,7 +29,7 @@ from logictree_models.gmm.terms import (
 V_ROCK = 1100.0
 
 
-class CB14(GroundMotionModel):
+class CB14(SplitModel):
     """Campbell and Bozorgnia (2014): shallow crustal earthquakes in active regions."""
 
     name = "cb14"
@@ -45,7 +46,7 @@ class CB14(GroundMotionModel):
     positive = frozenset({"c7", "k1", "c"})
     pga_below = np.inf
 
-    def evaluate(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
+    def equations(self, s: Scenario, c: Coefficients) -> tuple[Floats, Variances]:
         ln_y = _source_and_path(s, c)
         if any_hanging_wall(s):
             ln_y += _hanging_wall(s, c)
@@ -66,18 +67,16 @@ class CB14(GroundMotionModel):
 
             # Equations 29, 30 and 32, as a quadratic in alpha
             phi_b = np.sqrt(np.maximum(phi**2 - c.phi_lnaf**2, 0))
-            variance = alpha * s.spread(tau[0] ** 2 + phi_b[0] ** 2)
-            variance += s.spread(2 * c.rho * (tau * tau[0] + phi_b * phi_b[0]))
-            variance *= alpha
-            variance += s.spread(tau**2 + phi**2)
-            sigma = np.sqrt(variance, out=variance)
+            between = alpha * (alpha * s.spread(tau[0] ** 2) + s.spread(2 * c.rho * tau * tau[0]))
+            within = alpha * (alpha * s.spread(phi_b[0] ** 2) + s.spread(2 * c.rho * phi_b * phi_b[0]))
+            variances = Variances(between + s.spread(tau**2), within + s.spread(phi**2))
         else:
-            sigma = s.spread(np.hypot(tau, phi))
+            variances = Variances(tau**2, phi**2, by_run=True)
         ln_y += _linear_site(s.vs30, s.z2pt5, c)
 
         # Equation 1: no less than PGA below 0.25 s
         raise_to_pga(ln_y, c.period < 0.25)
-        return ln_y, sigma
+        return ln_y, variances
 
 
 def _source_and_path(s: Scenario, c: Coefficients) -> Floats:

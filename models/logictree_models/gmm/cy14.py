@@ -13,15 +13,16 @@ import numpy as np
 from pydantic import Field
 
 from logictree_models.arrays import Floats
-from logictree_models.gmm.base import GroundMotionModel, Limits
+from logictree_models.gmm.base import Limits
 from logictree_models.gmm.coefficients import Coefficients, Table, read_table
 from logictree_models.gmm.scenario import Scenario
+from logictree_models.gmm.split import SplitModel, Variances
 from logictree_models.gmm.terms import any_hanging_wall, california_z1pt0, raise_to_pga, rake_within, ramp
 
 V_REF = 1130.0
 
 
-class CY14(GroundMotionModel):
+class CY14(SplitModel):
     """Chiou and Youngs (2014): shallow crustal earthquakes in active regions."""
 
     name = "cy14"
@@ -42,7 +43,7 @@ class CY14(GroundMotionModel):
         default=0.0, ge=0, le=20, description="Shallower ruptures count as this deep (km) in the Ztor term."
     )
 
-    def evaluate(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
+    def equations(self, s: Scenario, c: Coefficients) -> tuple[Floats, Variances]:
         ln_y = self._ln_reference(s, c)
 
         # Equation 12: the nonlinear site term, and its slope for equation 13
@@ -61,10 +62,10 @@ class CY14(GroundMotionModel):
         fraction = ramp(s.run_mag, 5, 6.5)
         tau = c.tau1 + (c.tau2 - c.tau1) * fraction
         phi = c.sigma1 + (c.sigma2 - c.sigma1) * fraction
-        variance = s.spread(tau**2 + phi**2)
-        variance *= slope**2
-        variance += s.spread(phi**2 * (0.7 if s.vs30_measured else c.sigma3))
-        return ln_y, np.sqrt(variance, out=variance)
+        gain, site = slope**2, 0.7 if s.vs30_measured else c.sigma3
+        if s.vs30 >= V_REF:
+            return ln_y, Variances(tau**2, phi**2 * (site + 1), by_run=True)
+        return ln_y, Variances(s.spread(tau**2) * gain, s.spread(phi**2) * (site + gain))
 
     def _ln_reference(self, s: Scenario, c: Coefficients) -> Floats:
         """Equation 11: the motion on rock of 1130 m/s."""

@@ -38,7 +38,7 @@ WORD = re.compile(r"[\w +-]+")
 
 # Only a calculation shows whether a model has a period. Some refuse one of these magnitudes or sites.
 _GEOMETRY = Scenario(
-    rake=90, dip=45, width=10, ztor=20, hypo_depth=24, rrup=50, rjb=42, rx=49, ry0=0, rhyp=52
+    rake=90, dip=45, width=10, ztor=20, hypo_depth=24, rrup=50, rjb=42, rx=49, ry0=0, rhyp=52, repi=46
 )
 TRIALS = (replace(_GEOMETRY, mag=7.5, vs30=760), replace(_GEOMETRY, mag=6.0, vs30=600))
 
@@ -112,24 +112,36 @@ class OpenQuakeModel(_Named, GroundMotionModel):  # type: ignore[override]
     def predict(self, scenario: Scenario, periods: tuple[float, ...]) -> tuple[Floats, Floats]:
         return self.evaluate(scenario, Coefficients({}, periods))
 
+    def predict_tau_phi(self, scenario: Scenario, periods: tuple[float, ...]) -> tuple[Floats, Floats]:
+        return self.tau_phi(scenario, Coefficients({}, periods))
+
     def evaluate(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
+        ln_median, sigma, _, _ = self._outputs(s, c)
+        return ln_median, sigma
+
+    def tau_phi(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
+        _, _, tau, phi = self._outputs(s, c)
+        return (tau, phi) if phi.all() else super().tau_phi(s, c)
+
+    def _outputs(self, s: Scenario, c: Coefficients) -> Floats:
+        """The log of the median, sigma, tau and phi. The last two are 0 where the model has none."""
         periods, order = np.unique(c.period[:, 0], return_inverse=True)
         if s.size == 0:
-            return np.empty((order.size, 0)), np.empty((order.size, 0))
+            return np.empty((4, order.size, 0))
         try:
             with _LOCK, np.errstate(all="ignore"):
-                ln_median, sigma = _compute(_instance(self.gsim, self.options), s, periods.tolist())
+                outputs = _compute(_instance(self.gsim, self.options), s, periods.tolist())
         except Exception as error:
             raise ModelError(
                 f"{self.name} fails ({type(error).__name__}: {error})",
                 "check its range, or use another model",
             ) from error
-        if not (np.isfinite(ln_median).all() and np.isfinite(sigma).all() and sigma.all()):
+        if not (np.isfinite(outputs[:2]).all() and outputs[1].all()):
             raise ModelError(
                 f"{self.name} gives no finite median or no total sigma",
                 "check its range, give the site's z1pt0 and z2pt5, or use another model",
             )
-        return ln_median[order], sigma[order]
+        return outputs[:, order]
 
 
 @cache
@@ -184,7 +196,7 @@ def _inputs(gsim: Any) -> set[str]:
     return {*gsim.REQUIRES_RUPTURE_PARAMETERS, *gsim.REQUIRES_DISTANCES, *gsim.REQUIRES_SITES_PARAMETERS}
 
 
-def _compute(gsim: Any, s: Scenario, periods: list[float]) -> tuple[Floats, Floats]:
+def _compute(gsim: Any, s: Scenario, periods: list[float]) -> Floats:
     from openquake.hazardlib.contexts import simple_cmaker
 
     imts = ["PGA" if period == PGA else f"SA({period})" for period in periods]
@@ -200,5 +212,4 @@ def _compute(gsim: Any, s: Scenario, periods: list[float]) -> tuple[Floats, Floa
     context = maker.new_ctx(s.size)
     for name in values.keys() & set(context.dtype.names):
         context[name] = values[name]
-    ln_median, sigma = maker.get_mean_stds([context])[:2, 0].astype(float)
-    return ln_median, sigma
+    return maker.get_mean_stds([context])[:, 0].astype(float)

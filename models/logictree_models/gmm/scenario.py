@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import nan
+from typing import TypeVar
 
 import numpy as np
 
 from logictree_models.arrays import Floats, Ints
 
 Values = float | Floats
+Array = TypeVar("Array", Floats, Ints)
 
-RUPTURE_FIELDS = ("mag", "rake", "dip", "width", "ztor", "hypo_depth", "rrup", "rjb", "rx", "ry0", "rhyp")
+DISTANCES = ("rrup", "rjb", "rx", "ry0", "rhyp", "repi")
+RUPTURE_FIELDS = ("mag", "rake", "dip", "width", "ztor", "hypo_depth", *DISTANCES)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,6 +36,7 @@ class Scenario:
     rx: Values = nan
     ry0: Values = nan
     rhyp: Values = nan
+    repi: Values = nan
     vs30: float = nan
     vs30_measured: bool = False
     z1pt0: float | None = None
@@ -51,7 +55,7 @@ class Scenario:
         """The magnitude of each run of rows. It broadcasts with `rake` and `dip`, but no other field."""
         return self._runs[0]
 
-    def spread(self, values: Floats) -> Floats:
+    def spread(self, values: Array) -> Array:
         """A new array with a column for each row, from `values` with one for each of `run_mag`."""
         magnitudes, counts = self._runs
         if values.shape[-1] != magnitudes.size:

@@ -1,9 +1,13 @@
 """Pieces that several models share."""
 
 import numpy as np
+from pydantic import BeforeValidator
 
 from logictree_models.arrays import Bools, Floats
 from logictree_models.gmm.scenario import Scenario, Values
+
+AnyCase = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
+"""Marks an option whose words may be typed in any case."""
 
 
 def ramp(x: Values, start: Values, end: Values) -> Floats:
