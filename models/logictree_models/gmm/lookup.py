@@ -6,9 +6,7 @@ from logictree_models.arrays import Floats, Ints
 from logictree_models.gmm.scenario import Scenario, Values
 
 
-def bilinear(
-    values: Floats, magnitudes: Floats, distances: Floats, s: Scenario, distance: Values
-) -> Floats:
+def bilinear(values: Floats, magnitudes: Floats, distances: Floats, s: Scenario, distance: Values) -> Floats:
     """By (period, row), from `values` by (period, magnitude, distance). Beyond an edge, the edge's value.
 
     It is linear in whatever measure `distances` and `distance` share, such as their log.

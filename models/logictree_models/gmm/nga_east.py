@@ -91,7 +91,10 @@ class NGAEast(SplitModel):
     @model_validator(mode="after")
     def _branches_apply(self) -> Self:
         for key in ("phi_model", "tau_branch", "phi_branch"):
-            if self.sigma_model in ("usgs", "epri") and getattr(self, key) != NGAEast.model_fields[key].default:
+            if (
+                self.sigma_model in ("usgs", "epri")
+                and getattr(self, key) != NGAEast.model_fields[key].default
+            ):
                 fix = "add sigma_model: single_station, or panel for the ergodic sigma"
                 raise ModelError(f"the sigma model {self.sigma_model} has no {key}", fix, (key,))
         return self
