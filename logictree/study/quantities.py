@@ -138,20 +138,12 @@ class QuantityReader:
         table = read_table(
             self._files.locate(name), self._files, given.sheet, expect=("period",), at=name.position
         )
-        selection, rows = Selection(table, {}), table.rows
         with under("table"):
             table.require(["period"], ["period", "site"])
-        for key, wanted in given.where.items():
-            with under("where", key):
-                column = selection.column(key)
-                kept = _matching(rows, partial(Row.text, column=column), wanted)
-                if not kept:
-                    known = dict.fromkeys(row.text(column) for row in rows)
-                    raise refuse(f"no row of {name} has {key} '{wanted}'", suggest(wanted, known))
-                rows = kept
+        selection, rows = Selection(table, {}), rows_where(table, given.where)
         if not rows:
             raise refuse(f"{name} has no rows", "fill it in", "table")
-        for row, period in zip(rows, gather(partial(_period, row) for row in rows), strict=True):
+        for row, period in zip(rows, gather(partial(period_of, row) for row in rows), strict=True):
             site = row.text("site") if "site" in table.columns else None
             if (first := selection.rows.setdefault(site, {}).setdefault(period, row)) is not row:
                 message = f"{imt_name(period)} is given again (first on line {first.position('period').line})"
@@ -247,13 +239,27 @@ def _unknown_name(name: str, known: list[str]) -> Mistake:
     return Mistake(("formula",), f"the formula uses '{name}', which is unknown", fix)
 
 
+def rows_where(table: Table, where: dict[str, str]) -> list[Row]:
+    rows = table.rows
+    for key, wanted in where.items():
+        with under("where", key):
+            column = Selection(table, {}).column(key)
+            kept = _matching(rows, partial(Row.text, column=column), wanted)
+            if not kept:
+                known = dict.fromkeys(row.text(column) for row in rows)
+                message = f"no row of {table.position.file.name} has {key} '{wanted}'"
+                raise refuse(message, suggest(wanted, known))
+            rows = kept
+    return rows
+
+
 def _matching(items: Sequence[Any], text: Callable[[Any], str], wanted: str) -> list[Any]:
     """Those spelt so; else those equal as numbers or in any case, as a spreadsheet may leave them."""
     exact = [item for item in items if text(item) == wanted]
     return exact or [item for item in items if same_id(text(item).lower().replace(",", "."), wanted.lower())]
 
 
-def _period(row: Row) -> float:
+def period_of(row: Row) -> float:
     text = row.text("period")
     try:
         return parse_imt(text.replace(",", ".") if text[:1].isalpha() else repr(row.number("period")))

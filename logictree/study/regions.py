@@ -28,6 +28,8 @@ from logictree.schema.mistakes import (
     translate,
     under,
 )
+from logictree.schema.model_table_schema import ModelTable
+from logictree.study.model_table import table_model_fields
 from logictree.study.quantities import Gaps, QuantityReader, QuantityWithGaps
 from logictree.tree.expand import Leaf
 from logictree.tree.nodes import Assignment
@@ -35,6 +37,7 @@ from logictree_calculators.motion import Component, Median, Scatter, Site, Varyi
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 from logictree_models.gmm import MODELS, GroundMotionModel, build_model, model_class
+from logictree_models.gmm.tabulated import TabulatedModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +53,7 @@ class RegionReader:
 
     def __init__(self, files: InputFiles, sites: dict[str, Site], periods: Sequence[float]) -> None:
         self._quantities, self._periods = QuantityReader(files, sites, periods), periods
-        self._memo = Memo()
+        self._files, self._memo = files, Memo()
         self._equal: dict[Any, Any] = {}
 
     def read(
@@ -122,7 +125,9 @@ class RegionReader:
                 fix = f"use one of {', '.join(MODELS)}; or openquake:{name} for OpenQuake's"
                 raise refuse(f"'{name}' is not a ground-motion model of ours", fix)
             kind = model_class(name) if foreign else choose(MODELS, name, "a ground-motion model")
-        if "coefficients" in options:
+        if kind is TabulatedModel:
+            options = table_model_fields(parse(ModelTable, options, ("name",)), self._files)
+        elif "coefficients" in options:
             with under("coefficients"):
                 options["coefficients"] = self._coefficients(options["coefficients"])
         try:

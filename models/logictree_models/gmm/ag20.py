@@ -2,7 +2,6 @@
 
 Reference: Regionalized ground-motion models for subduction earthquakes based on the NGA-Sub database.
 PEER 2020/25.
-Component: RotD50.
 Range (ours): M 5 to 9.5 (8 for intraslab); Rrup to 500 km (800 in Cascadia); Vs30 150 to 1500 m/s; PGA and
 0.01 to 10 s.
 Deviations: mainshocks only. The global model is left out, since programs differ in its a1 by up to 0.17.
@@ -32,6 +31,8 @@ class AG20(SubductionModel):
     """Abrahamson and Gulerce (2020): subduction interface and intraslab earthquakes."""
 
     name = "ag20"
+    reference = "Abrahamson and Gulerce (2020), PEER 2020/25"
+    component = "RotD50"
     table: ClassVar[Table] = read_table("data/ag20.csv") | {
         "a3": 0.1,
         "a4": 0.73,

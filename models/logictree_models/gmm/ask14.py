@@ -2,7 +2,6 @@
 
 Reference: Summary of the ASK14 ground motion relation for active crustal regions. Earthquake Spectra
 30(3), 1025-1055.
-Component: RotD50.
 Range: M 3 to 8.5; Rrup to 300 km; Vs30 180 to 1000 m/s; PGA and 0.01 to 10 s.
 Deviations: mainshocks only. The basin slope is linear in Vs30 between the centres of the paper's bins.
 The amplification's share of phi is at most phi itself, where the paper's equation has no real value.
@@ -33,6 +32,8 @@ class ASK14(SplitModel):
     """Abrahamson, Silva and Kamai (2014): shallow crustal earthquakes in active regions."""
 
     name = "ask14"
+    reference = "Abrahamson, Silva and Kamai (2014), Earthquake Spectra 30(3), 1025-1055"
+    component = "RotD50"
     reads = frozenset({"mag", "rake", "dip", "width", "ztor", "rrup", "rx", "ry0"})
     limits: ClassVar[Limits] = {"mag": (3, 8.5), "rrup": (0, 300), "vs30": (180, 1000)}
     table: ClassVar[Table] = read_table("data/ask14.csv") | {

@@ -36,6 +36,10 @@ class GroundMotionModel(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     name: ClassVar[str]
+    reference: ClassVar[str] = ""
+    """The publication, as a report cites it."""
+    component: ClassVar[str] = ""
+    """The horizontal component that it predicts, such as RotD50; empty if that is not known."""
     table: ClassVar[Table]
     reads: ClassVar[frozenset[str]]
     """The rupture fields of a scenario that `evaluate` reads."""

@@ -2,7 +2,6 @@
 
 Reference: BC Hydro ground motion prediction equations for subduction earthquakes. Earthquake Spectra
 32(1), 23-44.
-Component: geometric mean of the two horizontals.
 Range (ours): M 5 to 9.5 (8 for intraslab); 300 km; Vs30 150 to 1500 m/s; PGA and 0.01 to 10 s.
 Deviations: 0.01 s takes the coefficients that PGA and 0.02 s share. Sigma is from phi and tau, unrounded.
 """
@@ -50,6 +49,8 @@ class BCHydro16(SplitModel):
     """Abrahamson, Gregor and Addo (2016): subduction interface and intraslab earthquakes."""
 
     name = "bchydro16"
+    reference = "Abrahamson, Gregor and Addo (2016), Earthquake Spectra 32(1), 23-44"
+    component = "geometric mean"
     table: ClassVar[Table] = subduction_table("data/bchydro16.csv") | {
         "rmin_interface": 100.0,
         "rmin_intraslab": 85.0,

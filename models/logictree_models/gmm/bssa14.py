@@ -2,7 +2,6 @@
 
 Reference: NGA-West2 equations for predicting PGA, PGV, and 5% damped PSA for shallow crustal
 earthquakes. Earthquake Spectra 30(3), 1057-1085.
-Component: RotD50.
 Range: M 3 to 8.5 (7 for normal faults); Rjb to 400 km; Vs30 150 to 1500 m/s; PGA and 0.01 to 10 s.
 Deviations: the mechanism always follows from the rake, so the unspecified one (e0) is not offered.
 """
@@ -23,6 +22,8 @@ class BSSA14(SplitModel):
     """Boore, Stewart, Seyhan and Atkinson (2014): shallow crustal earthquakes in active regions."""
 
     name = "bssa14"
+    reference = "Boore, Stewart, Seyhan and Atkinson (2014), Earthquake Spectra 30(3), 1057-1085"
+    component = "RotD50"
     reads = frozenset({"mag", "rake", "rjb"})
     limits: ClassVar[Limits] = {"mag": (3, 8.5), "rrup": (0, 400), "vs30": (150, 1500)}
     table: ClassVar[Table] = read_table("data/bssa14.csv") | {

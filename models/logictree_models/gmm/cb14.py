@@ -2,7 +2,6 @@
 
 Reference: NGA-West2 ground motion model for the average horizontal components of PGA, PGV, and 5%
 damped linear acceleration response spectra. Earthquake Spectra 30(3), 1087-1115.
-Component: RotD50.
 Range: M 3.3 to 8.5 (8.0 reverse, 7.5 normal); Rrup to 300 km; Vs30 150 to 1500 m/s; PGA and 0.01 to 10 s.
 Deviations: none. The rock motion A1100 uses the model's own Z2.5 for 1100 m/s, not the site's.
 """
@@ -33,6 +32,8 @@ class CB14(SplitModel):
     """Campbell and Bozorgnia (2014): shallow crustal earthquakes in active regions."""
 
     name = "cb14"
+    reference = "Campbell and Bozorgnia (2014), Earthquake Spectra 30(3), 1087-1115"
+    component = "RotD50"
     reads = frozenset({"mag", "rake", "dip", "width", "ztor", "hypo_depth", "rrup", "rjb", "rx"})
     limits: ClassVar[Limits] = {"mag": (3.3, 8.5), "rrup": (0, 300), "vs30": (150, 1500)}
     table: ClassVar[Table] = read_table("data/cb14.csv") | {

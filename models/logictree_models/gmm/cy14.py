@@ -2,7 +2,6 @@
 
 Reference: Update of the Chiou and Youngs NGA model for the average horizontal component of peak ground
 motion and response spectra. Earthquake Spectra 30(3), 1117-1153.
-Component: RotD50.
 Range: M 3.5 to 8.5 (8.0 for dip-slip); Rrup to 300 km; Vs30 180 to 1500 m/s; PGA and 0.01 to 10 s.
 Deviations: no directivity (centred DPP is 0). `min_ztor` is the Hanford study's change to one term.
 """
@@ -26,6 +25,8 @@ class CY14(SplitModel):
     """Chiou and Youngs (2014): shallow crustal earthquakes in active regions."""
 
     name = "cy14"
+    reference = "Chiou and Youngs (2014), Earthquake Spectra 30(3), 1117-1153"
+    component = "RotD50"
     reads = frozenset({"mag", "rake", "dip", "ztor", "rrup", "rjb", "rx"})
     limits: ClassVar[Limits] = {"mag": (3.5, 8.5), "rrup": (0, 300), "vs30": (180, 1500)}
     table: ClassVar[Table] = read_table("data/cy14.csv") | {

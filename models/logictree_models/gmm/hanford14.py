@@ -2,7 +2,6 @@
 
 Reference: Coppersmith et al. (2014), Hanford Sitewide Probabilistic Seismic Hazard Analysis,
 PNNL-23361, Pacific Northwest National Laboratory.
-Component: geometric mean of the two horizontals.
 Range (ours): M 5 to 9.5 (8 for intraslab); 1000 km; Vs30 150 to 1500 m/s; PGA and 0.01 to 10 s.
 Deviations: 14 of the study's 20 periods are tabulated, and PGA is the 0.01 s row. The intraslab terms
 are not public: they take the BC Hydro form, with the backarc term starting at 40 km as for the interface.
@@ -24,6 +23,8 @@ class Hanford14(BCHydro16):
     """Coppersmith et al. (2014): Cascadia earthquakes at the Hanford site."""
 
     name = "hanford14"
+    reference = "Coppersmith et al. (2014), Hanford Sitewide PSHA, PNNL-23361"
+    component = "geometric mean"
     table: ClassVar[Table] = (
         subduction_table("data/hanford14.csv")
         | {"theta15": 0.0, "rmin_interface": 40.0, "rmin_intraslab": 40.0, "zh_max": inf}

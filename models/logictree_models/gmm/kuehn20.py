@@ -2,7 +2,6 @@
 
 Reference: Partially non-ergodic ground-motion model for subduction regions using the NGA-Subduction
 database. PEER 2020/04, with the coefficients of September 2021.
-Component: RotD50.
 Range (ours): M 5 to 9.5 (8 for intraslab); Rrup to 1000 km; Vs30 150 to 1500 m/s; PGA and 0.01 to 10 s.
 Deviations: the whole path is in the forearc. The Seattle basin's own term is left out, and so is sigma-mu,
 which needs the authors' posterior samples.
@@ -34,6 +33,8 @@ class Kuehn20(SubductionModel):
     """Kuehn et al. (2020): subduction interface and intraslab earthquakes."""
 
     name = "kuehn20"
+    reference = "Kuehn, Bozorgnia, Campbell and Gregor (2020), PEER 2020/04"
+    component = "RotD50"
     reads = frozenset({"mag", "rrup", "ztor"})
     table: ClassVar[Table] = read_table("data/kuehn20.csv") | {"c": 1.88, "n": 1.18}
     positive = frozenset({"k1", "c"})

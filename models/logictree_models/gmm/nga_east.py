@@ -3,7 +3,6 @@
 Reference: Goulet et al. (2018), Central and Eastern North America ground-motion characterization, PEER
 2018/08. Site term: Stewart et al. (2020) and Hashash et al. (2020), Earthquake Spectra 36(1). All as the
 USGS has them for its 2018 national model.
-Component: RotD50.
 Range: M 4 to 8.2; Rrup to 1500 km; Vs30 200 to 3000 m/s; PGA and 0.01 to 10 s.
 Deviations: at 0.025 and 0.04 s, the coefficients of the site term and of sigma are interpolated.
 """
@@ -64,6 +63,8 @@ class NGAEast(SplitModel):
     """Goulet et al. (2018): central and eastern North America."""
 
     name = "nga_east"
+    reference = "Goulet et al. (2018), PEER 2018/08, with the site term and seeds of the USGS"
+    component = "RotD50"
     limits: ClassVar[Limits] = {"mag": (4, 8.2), "rrup": (0, 1500), "vs30": (200, 3000)}
     table: ClassVar[Table] = {
         **read_table("data/nga_east/site.csv"),

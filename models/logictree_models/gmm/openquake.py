@@ -55,6 +55,15 @@ class _Named:
     def name(self) -> str:
         return PREFIX + self.gsim
 
+    @property
+    def reference(self) -> str:
+        return f"{self.gsim} of the OpenQuake engine"
+
+    @property
+    def component(self) -> str:
+        component = _available()[self.gsim].DEFINED_FOR_INTENSITY_MEASURE_COMPONENT
+        return str(getattr(component, "value", component))
+
 
 class OpenQuakeModel(_Named, GroundMotionModel):  # type: ignore[override]
     """A model of the installed OpenQuake engine, which interpolates between periods in its own way."""

@@ -1,7 +1,6 @@
 """Parker, Stewart, Boore, Atkinson and Hassani (2020), global and for Cascadia and Taiwan.
 
 Reference: NGA-Subduction global ground-motion models with regional adjustment factors. PEER 2020/03.
-Component: RotD50.
 Range (ours): M 5 to 9.5 (8 for intraslab); Rrup to 1000 km; Vs30 150 to 1500 m/s; PGA and 0.01 to 10 s.
 Deviations: forearc sites only. Cascadia has the general basin term, not Seattle's own. Taiwan's interface
 constant is that of its eastern zone. f4 is 0 from 3 s, where the nonlinear site term ends.
@@ -37,6 +36,8 @@ class Parker20(SubductionModel):
     """Parker et al. (2020): subduction interface and intraslab earthquakes."""
 
     name = "parker20"
+    reference = "Parker, Stewart, Boore, Atkinson and Hassani (2020), PEER 2020/03"
+    component = "RotD50"
     table: ClassVar[Table] = read_table("data/parker20.csv") | {"b4": 0.1, "v1": 270.0, "f3": 0.05}
     positive = frozenset({"v1", "v2", "f3"})
 

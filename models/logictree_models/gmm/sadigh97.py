@@ -2,7 +2,6 @@
 
 Reference: Attenuation relationships for shallow crustal earthquakes based on California strong motion
 data. Seismological Research Letters 68(1), 180-189.
-Component: geometric mean of the two horizontals.
 Range: M 4 to 8 and above; Rrup to 100 km; PGA and 0.075 to 4 s.
 Deviations: Vs30 is ignored. The c3 term is 0 above M 8.5, where it has no real value.
 """
@@ -22,6 +21,8 @@ class Sadigh97(GroundMotionModel):
     """Sadigh et al. (1997): shallow crustal earthquakes, rock sites."""
 
     name = "sadigh97"
+    reference = "Sadigh et al. (1997), Seismological Research Letters 68(1), 180-189"
+    component = "geometric mean"
     reads = frozenset({"mag", "rake", "rrup"})
     limits: ClassVar[Limits] = {"mag": (4, 8.5), "rrup": (0, 100), "vs30": (750, np.inf)}
     table: ClassVar[Table] = read_table("data/sadigh97.csv") | {

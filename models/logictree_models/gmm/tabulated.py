@@ -26,14 +26,17 @@ class TabulatedModel(GroundMotionModel):
     model_config = ConfigDict(ser_json_bytes="base64")
 
     name = "table"
+    reference = "The study's own table"
     table: ClassVar[Table] = {"period": ()}
 
-    distance: Distance
-    periods: tuple[float, ...]
-    magnitudes: tuple[float, ...]
-    distances: tuple[float, ...]
-    quantities: tuple[str, ...]  # ln_median, then whichever of sigma, tau and phi are known
-    values: bytes = Field(repr=False)  # little-endian floats by (quantity, period, magnitude, distance)
+    distance: Distance = Field(description="What `distances` measure.")
+    periods: tuple[float, ...] = Field(description="Rising, in s; 0 is PGA.")
+    magnitudes: tuple[float, ...] = Field(description="Rising.")
+    distances: tuple[float, ...] = Field(description="Rising, in km.")
+    quantities: tuple[str, ...] = Field(description="ln_median; then sigma, or tau and phi, or all three.")
+    values: bytes = Field(
+        repr=False, description="Little-endian floats by (quantity, period, magnitude, distance)."
+    )
 
     @property
     def requires(self) -> frozenset[str]:
@@ -45,7 +48,8 @@ class TabulatedModel(GroundMotionModel):
         return {"mag": magnitudes, "rrup": (0, self.distances[-1]), "vs30": (0, inf)}
 
     def evaluate(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
-        return self._read("ln_median", s, c), self._read("sigma", s, c)
+        sigma = self._read("sigma", s, c) if "sigma" in self.quantities else np.hypot(*self.tau_phi(s, c))
+        return self._read("ln_median", s, c), sigma
 
     def tau_phi(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
         if "tau" not in self.quantities:
