@@ -1,23 +1,28 @@
 """Puts a result folder in place whole or not at all, and never over what is not ours."""
 
 import csv
+import errno
 import json
 import os
-import shutil
-import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from logictree.cluster.failure import RunError
 from logictree.formats.files import MANIFEST
+from logictree.formats.staging import WORK, Busy, Staging, recover, staging
 from logictree.problems import InputError, Position, Problem
 from logictree.results.layout import FORMAT_VERSION
 
 FORMAT = "logictree-results"
 REPORT_FILES = ("report.html", "tables.xlsx", "figures/index.csv")
-CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini")
+# What file managers, office programs and file systems leave in a folder that is empty to its user.
+CLUTTER = (
+    ".DS_Store", "Thumbs.db", "desktop.ini", "~$", ".~lock.", "._", ".nfs", ".gitkeep", "lost+found",
+    ".Trash", ".fseventsd", ".Spotlight-V100", "$RECYCLE.BIN", "System Volume Information", WORK,
+)  # fmt: skip
+_OF_THE_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO)
 
 
 def refusal(folder: Path, message: str, fix: str) -> InputError:
@@ -26,7 +31,116 @@ def refusal(folder: Path, message: str, fix: str) -> InputError:
 
 def read_info(folder: Path) -> dict[str, Any]:
     """The folder's run.json."""
-    _recover(folder)
+    _recover_renamed(folder)
+    try:
+        recover(folder)
+    except OSError:
+        fix = "close its files and try again, as a user who may write to it: that restores the earlier ones"
+        raise refusal(folder, "a run was stopped while it replaced these results", fix) from None
+    return _info(folder)
+
+
+@contextmanager
+def replacing(folder: Path) -> Iterator[Path]:
+    """Locks the folder, and gives a hidden one whose files take the place of ours when the block ends.
+
+    A place that the results could not take is refused at once, so enter this before computing.
+    """
+    _recover_renamed(folder)
+    not_ours = refusal(folder, "this exists and is not a result folder", "give --out a new or empty folder")
+    with ExitStack() as stack:
+        try:
+            if folder.exists() and not folder.is_dir():
+                raise not_ours
+            staged = stack.enter_context(_locked(folder))
+            if not _is_replaceable(folder):
+                raise not_ours
+        except OSError as error:
+            message = f"results cannot be written here ({error.strerror})"
+            raise refusal(folder, message, "give --out another folder") from None
+        with _writing(folder, "results"):
+            yield staged.path
+        try:
+            _commit(staged, our_files(folder))
+        except OSError as error:
+            if error.errno in _OF_THE_DISK:
+                raise _unwritten(folder, "results", error) from error
+            raise RunError(
+                f"{error.filename or folder} cannot be replaced ({error.strerror}): is it open? "
+                f"The earlier results are unchanged, and the new ones are in {staged.keep()}"
+            ) from error
+
+
+@contextmanager
+def adding_report(folder: Path) -> Iterator[Path]:
+    """As `replacing`, for the report of the results that are there. Their other files stay."""
+    read_info(folder)
+    try:
+        with _locked(folder) as staged:
+            yield staged.path
+            _commit(staged, our_files(folder) & set(staged.names()))
+    except OSError as error:
+        raise _unwritten(folder, "report", error) from error
+
+
+def our_files(folder: Path) -> set[str]:
+    """The names of what a run and its report wrote. Any other file is the user's."""
+    if not (folder / "run.json").exists():
+        return set()
+    listed = [name for name in _info(folder)["files"] if isinstance(name, str)]
+    ours = {*listed, *REPORT_FILES, "run.json", f"inputs/{MANIFEST}"}
+    with (
+        suppress(OSError, ValueError, KeyError, csv.Error),
+        (folder / "figures/index.csv").open(encoding="utf-8-sig", newline="") as file,
+    ):
+        ours |= {f"figures/{row['file']}" for row in csv.DictReader(file)}
+    return ours
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[Staging]:
+    try:
+        with staging(folder) as staged:
+            yield staged
+    except Busy as busy:
+        raise RunError(str(busy)) from None
+
+
+@contextmanager
+def _writing(folder: Path, what: str) -> Iterator[None]:
+    """The block computes too, so an OSError may have nothing to do with the folder."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in _OF_THE_DISK or WORK in str(error.filename):
+            raise _unwritten(folder, what, error) from error
+        raise
+
+
+def _unwritten(folder: Path, what: str, error: OSError) -> RunError:
+    held = error.filename and WORK not in str(error.filename)
+    return RunError(
+        f"{folder}: the {what} cannot be written ({error.strerror or error}); nothing there has changed"
+        + (f". If {error.filename} is open, close it" if held else "")
+    )
+
+
+def _commit(staged: Staging, ours: set[str]) -> None:
+    staged.commit(ours, seal="run.json")
+    if ours:
+        _remove_lock_files(staged.folder, ours)
+
+
+def _remove_lock_files(folder: Path, replaced: set[str]) -> None:
+    """Excel's and LibreOffice's, which would say that a new file is open."""
+    for path in map(PurePosixPath, replaced):
+        if path.suffix in (".xlsx", ".csv") and ".." not in path.parts and not path.is_absolute():
+            for name in (f"~${path.name}", f".~lock.{path.name}#"):
+                with suppress(OSError):
+                    (folder / path.with_name(name)).unlink()
+
+
+def _info(folder: Path) -> dict[str, Any]:
     try:
         info = json.loads((folder / "run.json").read_bytes())
         ours = (
@@ -48,69 +162,8 @@ def read_info(folder: Path) -> dict[str, Any]:
     return info
 
 
-def check_destination(folder: Path) -> None:
-    """Refuses, before anything is computed, a place that the results could not take."""
-    _recover(folder)
-    if Path.cwd().resolve().is_relative_to(folder):
-        raise refusal(
-            folder, "the results would replace the folder that you are in", "give --out a folder of its own"
-        )
-    try:
-        if folder.exists() and not (folder.is_dir() and _is_replaceable(folder)):
-            raise refusal(
-                folder, "this exists and is not a result folder", "give --out a new or empty folder"
-            )
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        trial = _beside(folder, "trial")
-        trial.mkdir()
-        trial.rmdir()
-    except OSError as error:
-        raise refusal(
-            folder, f"results cannot be written here ({error.strerror})", "give --out another folder"
-        ) from None
-
-
-@contextmanager
-def replacing(folder: Path) -> Iterator[Path]:
-    """Gives a hidden folder to fill, which then takes the place of `folder` with the user's own files."""
-    check_destination(folder)
-    staging = _beside(folder, "partial")
-    try:
-        staging.mkdir()
-        yield staging
-        for path in _users_files(folder):
-            _carry(path, staging / path.relative_to(folder))
-        for path in staging.rglob("*"):
-            _flush(path)
-    except BaseException as error:
-        shutil.rmtree(staging, ignore_errors=True)
-        if isinstance(error, OSError):
-            raise RunError(
-                f"{folder}: the results cannot be written ({error.strerror or error}); "
-                "any earlier ones are unchanged"
-            ) from error
-        raise
-    earlier = _beside(folder, "earlier")
-    try:
-        with suppress(FileNotFoundError):
-            folder.rename(earlier)
-        staging.rename(folder)
-    except OSError as error:
-        _recover(folder)
-        kept = staging.rename(folder.with_name(f"{folder.name}-{uuid.uuid4().hex[:6]}"))
-        raise RunError(
-            f"{folder} cannot be replaced ({error.strerror}): is a file of it open? "
-            f"The new results are in {kept}"
-        ) from error
-    shutil.rmtree(earlier, ignore_errors=True)
-
-
-def _beside(folder: Path, purpose: str) -> Path:
-    return folder.with_name(f".{folder.name}.{purpose}-{uuid.uuid4().hex[:8]}")
-
-
-def _recover(folder: Path) -> None:
-    """Undoes a swap that was killed between its two renames."""
+def _recover_renamed(folder: Path) -> None:
+    """The first release swapped whole folders, and one that was killed may have left ours renamed."""
     with suppress(OSError):
         if not folder.exists():
             left = [
@@ -121,38 +174,9 @@ def _recover(folder: Path) -> None:
 
 
 def _is_replaceable(folder: Path) -> bool:
-    if all(path.name in CLUTTER for path in folder.iterdir()):
+    if not folder.exists() or all(path.name.startswith(CLUTTER) for path in folder.iterdir()):
         return True
     try:
-        return bool(read_info(folder))
+        return bool(_info(folder))
     except InputError:
         return False
-
-
-def _users_files(folder: Path) -> list[Path]:
-    if not (folder / "run.json").exists():
-        return []
-    ours = {*read_info(folder)["files"], *REPORT_FILES, "run.json", f"inputs/{MANIFEST}"}
-    with (
-        suppress(OSError, ValueError, KeyError, csv.Error),
-        (folder / "figures/index.csv").open(encoding="utf-8-sig", newline="") as file,
-    ):
-        ours |= {f"figures/{row['file']}" for row in csv.DictReader(file)}
-    found = (path for path in folder.rglob("*") if path.is_symlink() or path.is_file())
-    return [path for path in found if path.relative_to(folder).as_posix() not in ours]
-
-
-def _carry(path: Path, target: Path) -> None:
-    if target.exists():
-        if target.read_bytes() == path.read_bytes():
-            return
-        target = target.with_name(f"{target.stem}-yours-{uuid.uuid4().hex[:6]}{target.suffix}")
-    target.parent.mkdir(parents=True, exist_ok=True)
-    shutil.copy2(path, target, follow_symlinks=False)
-
-
-def _flush(path: Path) -> None:
-    """A full disk or a network drive may only fail here; and a power cut must not leave empty files."""
-    if path.is_file() and not path.is_symlink():
-        with suppress(PermissionError), path.open("r+b") as file:
-            os.fsync(file.fileno())
