@@ -2,8 +2,10 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -31,11 +33,14 @@ def diff(
     from logictree.diff.inputs import input_changes
     from logictree.diff.motion import Motion, motion_changes
     from logictree.results.results import open_results
-    from logictree.results.tables import write_csv
+    from logictree.formats.staging import write_whole
+    from logictree.results.folder import is_of_results
 
     for option, path in (("--out", out), ("--changes", changes)):
         if path and path.suffix.lower() != ".csv":
             raise typer.BadParameter(f"'{path}' is not a .csv file", param_hint=option)
+        if path and is_of_results(path):
+            raise typer.BadParameter(f"'{path}' is one of a run's files; give another", param_hint=option)
     if out and changes and out.resolve() == changes.resolve():
         raise typer.BadParameter("give --out and --changes a file each")
     runs = open_results(old), open_results(new)
@@ -54,12 +59,17 @@ def diff(
         (out, Motion._fields, motions),
         (changes, ("kind", "subject", "old", "new"), [e[:4] for e in edits]),
     )
-    for path, header, rows in tables:
-        if path:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            marked = not all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
-            write_csv(path, iter([header, *rows]), marked)
-            print(printable(f"\nWrote {path}"))
+    writers = {path: partial(_write, header, rows) for path, header, rows in tables if path}
+    write_whole(writers)
+    for path in writers:
+        print(printable(f"\nWrote {path}"))
+
+
+def _write(header: tuple[str, ...], rows: Sequence[Any], path: Path) -> None:
+    from logictree.results.tables import write_csv
+
+    marked = not all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
+    write_csv(path, iter([header, *rows]), marked)
 
 
 def _print_edits(edits: "list[Change]") -> None:

@@ -8,7 +8,9 @@ from typing import Annotated
 import typer
 
 from logictree.cli.terminal import printable
+from logictree.cluster.failure import RunError
 from logictree.examples import bundled
+from logictree.formats.staging import write_folder
 from logictree.problems import suggest
 
 EXAMPLES = ("starter", "diablo_canyon", "hanford", "taiwan")
@@ -25,7 +27,8 @@ def init(
     if name not in EXAMPLES:
         message = f"there is no example '{example}'; {suggest(name, EXAMPLES)}"
         raise typer.BadParameter(printable(message), param_hint="--example")
-    files = {folder / place: content for place, content in _study_files(name).items()}
+    contents = _study_files(name)
+    files = [folder / place for place in contents]
     parents = {parent for path in files for parent in path.parents}
     taken = [path for path in files if os.path.lexists(path)]
     taken += sorted(path for path in parents if os.path.lexists(path) and not path.is_dir())
@@ -33,10 +36,10 @@ def init(
         more = f" (and {len(taken) - 1} more of the study's files)" if len(taken) > 1 else ""
         message = f"{taken[0]} exists{more}, so nothing was written; give a new folder"
         raise typer.BadParameter(printable(message), param_hint="DIR")
-    for path, content in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("xb") as file:
-            file.write(content)
+    try:
+        write_folder(folder, contents)
+    except OSError as error:
+        raise RunError(f"{folder}: nothing was written ({error.strerror or error})") from error
     print(printable(f"Wrote {len(files)} files to {folder}. The inputs are illustrative, not a real site's."))
     print("Edit run.yaml (sites and settings), ssc.yaml (sources) and gmc.yaml (ground motion). Next:\n")
     if folder.resolve() != Path.cwd().resolve():

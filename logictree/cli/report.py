@@ -36,12 +36,14 @@ def report(
     """Write a result folder's report again: report.html, tables.xlsx and figures. Nothing is recomputed."""
     from logictree.figures.summary import RunSummary
     from logictree.report.write import write_files
+    from logictree.results.folder import adding_report
     from logictree.results.results import open_results
 
-    found = RunSummary(open_results(folder))
-    sites = _indices(site or [], found.sites, "--site")
-    imts = _indices(list(map(_imt_name, imt or [])), found.imts, "--imt")
-    written = write_files(found, sites, imts, suffix.value, all_figures)
+    with adding_report(folder.resolve()) as staging:
+        found = RunSummary(open_results(folder))
+        sites = _indices(site or [], found.sites, "--site")
+        imts = _indices(list(map(_imt_name, imt or [])), found.imts, "--imt")
+        written = write_files(found, staging, sites, imts, suffix.value, all_figures, adding=True)
     for problem in found.study_problems[:1]:
         _warn(f"the report lacks the trees, MFDs and maps, as the inputs cannot be read: {problem}")
     if suffix is not Format.svg:

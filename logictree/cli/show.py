@@ -26,6 +26,7 @@ def show(
     from logictree.figures.tree.outline import outline
     from logictree.figures.tree.svg import subtrees_svg
     from logictree.figures.tree.text import outline_lines
+    from logictree.formats.staging import write_whole
     from logictree.study.study import load
 
     if out and out.suffix.lower() not in (".svg", ".graphml"):
@@ -43,8 +44,7 @@ def show(
             if out.suffix.lower() == ".svg"
             else graphml(study, subtrees)
         )
-        out.parent.mkdir(parents=True, exist_ok=True)
-        out.write_bytes(content)
+        write_whole({out: lambda path: path.write_bytes(content)})
         print(printable(f"Wrote {out}"))
         return
     print(printable(f"{study.title}: {count(study.paths, 'path')}, {count(study.leaves, 'leaf', 'leaves')}"))

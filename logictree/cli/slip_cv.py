@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -170,17 +171,20 @@ def _study(trench: "Trench", out: Path) -> None:
         (*pair, *(" ".join(cvs[start : start + 3]) for start in (0, 3, 6))) for pair, cvs in pairs.items()
     ]
     print_table([("  group", "mchar, mmax", "btail 1", "btail 2", "btail 3"), *rows], left=5)
-    _write(out, {"table_g1": iter([Case._fields, *cases]), "table_g2": iter([Case._fields, *simplified])})
-    for path in write_figures(cases, trench, out):
-        print(printable(f"Wrote {path}"))
+    tables = {"table_g1": iter([Case._fields, *cases]), "table_g2": iter([Case._fields, *simplified])}
+    _write(out, tables, lambda folder: write_figures(cases, trench, folder))
 
 
-def _write(folder: Path, tables: "dict[str, Rows]") -> None:
+def _write(folder: Path, tables: "dict[str, Rows]", draw: Callable[[Path], object] | None = None) -> None:
+    from logictree.formats.staging import staging
     from logictree.results.tables import write_csv
 
-    folder.mkdir(parents=True, exist_ok=True)
-    print()
-    for name, table in tables.items():
-        rows = list(table)
-        write_csv(folder / f"{name}.csv", iter(rows), not all(str(row[:2]).isascii() for row in rows))
-        print(printable(f"Wrote {folder / name}.csv"))
+    with staging(folder.resolve()) as staged:
+        for name, table in tables.items():
+            rows = list(table)
+            write_csv(staged.path / f"{name}.csv", iter(rows), not all(str(row[:2]).isascii() for row in rows))
+        if draw:
+            draw(staged.path)
+        names = staged.names()
+        staged.commit(names)
+    print("", *(printable(f"Wrote {folder / name}") for name in names), sep="\n")

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from logictree.formats.files import InputFiles, absolute
+from logictree.formats.staging import write_folder
 from logictree.openquake.ground_motion import GroundMotion
 from logictree.openquake.job import Job, check_settings, integration_settings, output_settings, read_levels
 from logictree.openquake.messages import ImportMessages
@@ -76,10 +77,7 @@ def _write(texts: dict[str, str], folder: Path) -> None:
             *(Problem(Position(folder / name), "", "this file exists already", fix) for name in taken)
         )
     try:
-        for name, text in texts.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            with (folder / name).open("xb") as file:
-                file.write(text.encode())
+        write_folder(folder, {name: text.encode() for name, text in texts.items()})
     except OSError as error:
-        message = f"the study cannot be written ({error.strerror})"
+        message = f"the study cannot be written ({error.strerror or error})"
         raise InputError(Problem(Position(folder), "", message, fix)) from None

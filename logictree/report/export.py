@@ -12,7 +12,7 @@ from logictree.figures.formats import figure_bytes
 from logictree.figures.summary import RunSummary
 from logictree.figures.svg import Figure
 from logictree.figures.words import scientific
-from logictree.report.files import file_stems, whole
+from logictree.report.files import file_stems
 from logictree.results.tables import write_csv
 
 DEFAULT_SITES = 5
@@ -40,24 +40,26 @@ def select(found: RunSummary, sites: Sequence[int], imts: Sequence[int], everyth
 
 
 def export_figures(
-    folder: Path, found: RunSummary, kinds: dict[str, Kind], selection: Selection, suffix: str
+    staging: Path,
+    folder: Path,
+    found: RunSummary,
+    kinds: dict[str, Kind],
+    selection: Selection,
+    suffix: str,
+    adding: bool,
 ) -> list[str]:
-    """Adds to the figures that are there already. Returns the names written."""
-    folder.mkdir(exist_ok=True)
-    index = _read_index(folder)
-    written = []
-    try:
-        for stem, name, figure in _figures(found, kinds, selection):
-            names = (f"{stem}{f'-{n}' if n > 1 else ''}.{suffix}" for n in count(1))
-            file = next(each for each in names if each in index or not (folder / each).exists())
-            with whole(folder / file) as partial:
-                partial.write_bytes(figure_bytes(figure.svg, suffix))
-            index[file] = (file, name, figure.title, kinds[name].caption)
-            written.append(file)
-    finally:
-        with whole(folder / "index.csv") as partial:
-            marked = not all(cell.isascii() for row in index.values() for cell in row)
-            write_csv(partial, iter([COLUMNS, *index.values()]), marked)
+    """Writes in `staging` the figures that will go to `folder`. Returns their names."""
+    staging.mkdir(exist_ok=True)
+    ours = _read_index(folder)
+    index, written = dict(ours) if adding else {}, []
+    for stem, name, figure in _figures(found, kinds, selection):
+        names = (f"{stem}{f'-{n}' if n > 1 else ''}.{suffix}" for n in count(1))
+        file = next(each for each in names if each in ours or not (folder / each).exists())
+        (staging / file).write_bytes(figure_bytes(figure.svg, suffix))
+        index[file] = (file, name, figure.title, kinds[name].caption)
+        written.append(file)
+    marked = not all(cell.isascii() for row in index.values() for cell in row)
+    write_csv(staging / "index.csv", iter([COLUMNS, *index.values()]), marked)
     return written
 
 

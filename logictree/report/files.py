@@ -1,4 +1,4 @@
-"""Writes a file whole or not at all, and makes file names from users' ids."""
+"""Makes file names from users' ids."""
 
 import re
 import sys
@@ -11,22 +11,6 @@ from pathlib import Path
 from logictree.cluster.failure import RunError
 
 LONGEST_STEM = 40  # three of them and a folder fit Windows' 260 characters
-
-
-@contextmanager
-def whole(path: Path) -> Iterator[Path]:
-    """Gives a hidden file to fill, which then takes the place of `path`."""
-    partial = path.with_name(f".partial-{uuid.uuid4().hex[:8]}{path.suffix}")
-    try:
-        yield partial
-        partial.replace(path)
-    except OSError as error:
-        raise RunError(
-            f"{path} cannot be written ({error.strerror or error}); "
-            "close it if it is open, and run `logictree report` on its folder"
-        ) from error
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def file_stems(names: Iterable[str]) -> list[str]:

@@ -97,6 +97,16 @@ def our_files(folder: Path) -> set[str]:
     return ours
 
 
+def is_of_results(path: Path) -> bool:
+    """Whether writing to this file would change a result folder's own."""
+    path = path.resolve()
+    for folder in path.parents:
+        with suppress(InputError, OSError):
+            if path.relative_to(folder).as_posix() in our_files(folder):
+                return True
+    return False
+
+
 @contextmanager
 def _locked(folder: Path) -> Iterator[Staging]:
     try:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from logictree.formats.files import InputFiles
-from logictree.results.folder import read_info, refusal, replacing
+from logictree.results.folder import read_info, refusal
 from logictree.results.layout import FORMAT_VERSION, Variables, read_netcdf, write_netcdf
 from logictree.results.tables import TABLES, Arrays, Rows, table_names, write_csv
 from logictree.study.study import Study, load
@@ -80,29 +80,28 @@ class Results:
             self._study = study
         return self._study
 
-    def write(self, folder: Path, files: InputFiles) -> None:
+    def write(self, staging: Path, files: InputFiles) -> None:
+        """Fills the folder that `replacing` gave."""
         names = table_names(self.arrays)
         written = [
             *(f"{name}.csv" for name in names),
             "results.nc",
             *(f"inputs/{name}" for name in files.hashes()),
         ]
-        info = self.info | {"files": written}
+        self.info = self.info | {"files": written}
         labels = (
             text for name in ("site", "source", "branch_node", "branch_id") for text in self.arrays[name]
         )
         marked = not all(text.isascii() for text in labels)
-        with replacing(folder) as staging:
-            for name in names:
-                write_csv(staging / f"{name}.csv", self.rows(name), marked)
-            write_netcdf(
-                staging / "results.nc",
-                self._variables,
-                self._attributes() | {"coordinates": " ".join(n for n in COORDINATES if n in self.arrays)},
-            )
-            files.copy_to(staging / "inputs")
-            (staging / "run.json").write_bytes(json.dumps(info, indent=1).encode() + b"\n")
-        self.folder, self.info = folder, info
+        for name in names:
+            write_csv(staging / f"{name}.csv", self.rows(name), marked)
+        write_netcdf(
+            staging / "results.nc",
+            self._variables,
+            self._attributes() | {"coordinates": " ".join(n for n in COORDINATES if n in self.arrays)},
+        )
+        files.copy_to(staging / "inputs")
+        (staging / "run.json").write_bytes(json.dumps(self.info, indent=1).encode() + b"\n")
 
     def _attributes(self) -> dict[str, Any]:
         return {
@@ -123,7 +122,11 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
     try:
         variables = read_netcdf(path / "results.nc")
     except (OSError, ValueError, KeyError) as error:
+        if read_info(path) != info:
+            return open_results(path)
         raise refusal(
             path, f"results.nc cannot be read ({error})", "run again, from the files in its `inputs`"
         ) from None
+    if read_info(path) != info:  # a run has replaced the folder between the two files
+        return open_results(path)
     return Results(variables, info, path)

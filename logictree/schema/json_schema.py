@@ -11,6 +11,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from logictree.formats.staging import write_folder
 from logictree.schema import motion_schema as motion
 from logictree.schema import run_schema as run
 from logictree.schema import source_schema as source
@@ -26,11 +27,9 @@ ANCHORS = {"patternProperties": {"^_": {"description": "Ignored: a place for YAM
 
 def write_schemas(folder: str | os.PathLike[str]) -> list[Path]:
     """Writes the schemas, with the installed plug-ins in them."""
-    texts = {Path(folder, name): text for name, text in schema_files().items()}
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    for path, text in texts.items():
-        path.write_text(text, encoding="utf-8", newline="\n")
-    return list(texts)
+    contents = {name: text.encode() for name, text in schema_files().items()}
+    write_folder(Path(folder), contents, replace=True)
+    return [Path(folder, name) for name in contents]
 
 
 def schema_files() -> dict[str, str]:

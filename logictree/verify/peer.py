@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from logictree.formats.staging import write_whole
 from logictree.cluster.choice import ClusterChoice
 from logictree.cluster.versions import code_fingerprint, package_versions
 from logictree.engine import run_study
@@ -92,5 +93,6 @@ def write_record(path: Path, outcomes: Sequence[Outcome], cases: int, started: d
         "Versions",
         *(f"  {name} {version}" for name, version in package_versions().items()),
     ]
-    with path.open("x", encoding="utf-8") as file:
-        file.write("\n".join(lines) + "\n")
+    if path.exists():
+        raise FileExistsError(f"{path} exists, and a record is never replaced")
+    write_whole({path: lambda partial: partial.write_text("\n".join(lines) + "\n", encoding="utf-8")})
