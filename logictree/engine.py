@@ -21,11 +21,12 @@ from logictree.plan.deaggregation import DEAGGREGATION, compute_deaggregation
 from logictree.plan.hazard import LEAVES, compute_hazard
 from logictree.plan.plan import Plan
 from logictree.problems import InputError, Position, Problem
-from logictree.results.folder import FORMAT, check_destination
+from logictree.results.folder import FORMAT, replacing
 from logictree.results.layout import FORMAT_VERSION, deaggregation_variables, hazard_variables
 from logictree.results.results import Results
 from logictree.study.checks.formulas import position_of
 from logictree.study.requests import deaggregation_request, fractile_method
+from logictree.study.settings import Settings
 from logictree.study.study import Study
 
 COMPILING = "Compiling the numerical code for this machine. Only the first run does this."
@@ -49,15 +50,37 @@ def run_study(
                 "run a file that has ssc, gmc, sites, imts and levels",
             )
         )
-    folder = out.resolve() if out else None
-    if folder:
-        check_destination(folder)
+    if out is None:
+        return _compute(study, study.settings, where, cache, report, say, progress)
+    folder = out.resolve()
+    with replacing(folder) as staging:
+        results = _compute(study, study.settings, where, cache, report, say, progress)
+        results.folder = folder
+        results.write(staging, study.files)
+        if report:
+            from logictree.report import write_report
+
+            progress("report", 0, 1)
+            write_report(results, staging)
+            progress("report", 1, 1)
+    return results
+
+
+def _compute(
+    study: Study,
+    settings: Settings,
+    where: ClusterChoice,
+    cache: Cache | None,
+    report: bool,
+    say: Callable[[str], None],
+    progress: Progress,
+) -> Results:
     started, timings = datetime.now(UTC), dict[str, float]()
     with _timed(timings, "plan"):
-        plan = Plan(study.tree, study.settings)
-        branches = tree_branches(study.tree.space) if study.settings.run.sensitivity else []
+        plan = Plan(study.tree, settings)
+        branches = tree_branches(study.tree.space) if settings.run.sensitivity else []
         aggregator = _aggregator(plan, branches)
-        request = deaggregation_request(study.tree, study.settings, report)
+        request = deaggregation_request(study.tree, settings, report)
     try:
         with (
             _timed(timings, "total"),
@@ -89,16 +112,7 @@ def run_study(
         "started": started.isoformat(timespec="seconds"),
         "timings": timings,
     }
-    results = Results(variables, info, study=study)
-    if folder:
-        results.write(folder, study.files)
-        if report:
-            from logictree.report import write_report
-
-            progress("report", 0, 1)
-            write_report(results)
-            progress("report", 1, 1)
-    return results
+    return Results(variables, info, study=study)
 
 
 def _aggregator(plan: Plan, branches: list[tuple[int, int]]) -> Aggregator:

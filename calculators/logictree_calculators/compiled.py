@@ -66,24 +66,29 @@ def _enable_cache(dispatcher: Any, function: Any) -> None:
 
 def _compile(dispatcher: Any, compile_: Callable[[Any], Any], name: str, signature: Any) -> Any:
     """Outlives a full disk, and damaged files in the cache."""
-    for tries_left in (2, 1, 0):
-        before, misses = len(dispatcher.signatures), dispatcher.stats.cache_misses.total()
+
+    def attempt() -> Any:
+        before = len(dispatcher.signatures)
         try:
             return compile_(signature)
-        except Exception as error:
-            if len(dispatcher.signatures) > before:  # compiled but not stored: the next try finds it
-                continue
-            if dispatcher.stats.cache_misses.total() > misses:  # the fault is in the code
+        except OSError:
+            if len(dispatcher.signatures) == before:
                 raise
-            for path in Path(dispatcher.stats.cache_path).glob(f"*.{name}-*"):
-                try:
-                    path.unlink(missing_ok=True)
-                except OSError:
-                    fix = "delete it, or set NUMBA_CACHE_DIR to another folder"
-                    raise OSError(f"{path}: this compiled code is damaged; {fix}") from error
-            if not tries_left:
-                raise
-    return compile_(signature)
+            return compile_(signature)  # it was compiled, though not stored
+
+    misses = dispatcher.stats.cache_misses.total()
+    try:
+        return attempt()
+    except Exception as error:  # unpickling a damaged file may raise anything
+        if dispatcher.stats.cache_misses.total() > misses:  # the cache was read: the fault is in the code
+            raise
+        for path in Path(dispatcher.stats.cache_path).glob(f"*.{name}-*"):
+            try:
+                path.unlink(missing_ok=True)
+            except OSError:
+                fix = "delete it, or set NUMBA_CACHE_DIR to another folder"
+                raise OSError(f"{path}: this compiled code is damaged; {fix}") from error
+    return attempt()
 
 
 @cache

@@ -32,9 +32,9 @@ def diff(
     """Compare two runs: what changed in the inputs, and by how much the ground motion changed."""
     from logictree.diff.inputs import input_changes
     from logictree.diff.motion import Motion, motion_changes
-    from logictree.results.results import open_results
     from logictree.formats.staging import write_whole
     from logictree.results.folder import is_of_results
+    from logictree.results.results import open_results
 
     for option, path in (("--out", out), ("--changes", changes)):
         if path and path.suffix.lower() != ".csv":

@@ -1,8 +1,7 @@
 """`logictree slip-cv`."""
 
 import math
-from collections.abc import Mapping
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -182,7 +181,9 @@ def _write(folder: Path, tables: "dict[str, Rows]", draw: Callable[[Path], objec
     with staging(folder.resolve()) as staged:
         for name, table in tables.items():
             rows = list(table)
-            write_csv(staged.path / f"{name}.csv", iter(rows), not all(str(row[:2]).isascii() for row in rows))
+            write_csv(
+                staged.path / f"{name}.csv", iter(rows), not all(str(row[:2]).isascii() for row in rows)
+            )
         if draw:
             draw(staged.path)
         names = staged.names()

@@ -3,12 +3,7 @@
 import re
 import sys
 import unicodedata
-import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
-
-from logictree.cluster.failure import RunError
+from collections.abc import Iterable
 
 LONGEST_STEM = 40  # three of them and a folder fit Windows' 260 characters
 

@@ -30,4 +30,6 @@ def write_files(
         text = page(found, kinds, page_sites(found, sites), first)
         (staging / "report.html").write_bytes(text.encode(errors="replace"))
         selection = select(found, sites, imts, all_figures)
-        return export_figures(staging / "figures", folder / "figures", found, kinds, selection, suffix, adding)
+        return export_figures(
+            staging / "figures", folder / "figures", found, kinds, selection, suffix, adding
+        )

@@ -12,6 +12,7 @@ from logictree.periods import imt_name
 from logictree.plan.deaggregation import Deaggregated
 from logictree.plan.hazard import Hazard
 from logictree.plan.plan import Plan
+from logictree.results.steady_file import steady_file
 from logictree.study.requests import DeaggregationRequest, uhs_rates
 from logictree_calculators.deaggregation import STEP_EPSILON
 
@@ -120,7 +121,7 @@ def write_netcdf(path: Path, variables: Variables, attributes: dict[str, Any]) -
     import h5py
 
     # Through a Python file, so that a full disk is an OSError and any path works on Windows.
-    with path.open("w+b") as stream, h5netcdf.File(stream, "w") as file:
+    with steady_file(path) as stream, h5netcdf.File(stream, "w") as file:
         file.attrs.update(attributes)
         file.dimensions = {
             name: size
@@ -134,6 +135,7 @@ def write_netcdf(path: Path, variables: Variables, attributes: dict[str, Any]) -
             )
             if units:
                 stored.attrs["units"] = units
+            stream.check()
 
 
 def read_netcdf(path: Path) -> Variables:

@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
-from logictree.formats.staging import write_whole
 from logictree.cluster.choice import ClusterChoice
 from logictree.cluster.versions import code_fingerprint, package_versions
 from logictree.engine import run_study
 from logictree.examples import bundled
+from logictree.formats.staging import write_whole
 from logictree.study.study import load
 
 TOLERANCE = 0.002

@@ -1,6 +1,13 @@
+import contextlib
+import errno
+import importlib.util
+import io
 import os
 import subprocess
 import sys
+from pathlib import Path
+
+import pytest
 
 SOURCE = """
 from logictree_calculators.compiled import compiled, on_compile
@@ -45,3 +52,40 @@ def test_it_compiles_where_no_folder_can_be_written(tmp_path):
     blocked = tmp_path / "__pycache__"
     blocked.touch()  # a file in a folder's place stops even root
     assert finish(start(tmp_path, HOME=str(blocked), XDG_CACHE_HOME=str(blocked))) == ["2.0", "1"]
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_truncated_file_of_the_cache_is_compiled_again(tmp_path, suffix):
+    (tmp_path / "kernel.py").write_text(SOURCE.format(divisor=2), encoding="utf-8")
+
+    def twice():
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            load(tmp_path / "kernel.py")
+        return printed.getvalue().split()
+
+    assert twice() == ["2.0", "1"]
+    for kept in (0.5, 0):
+        (path,) = Path(load(tmp_path / "kernel.py").twice.stats.cache_path).glob(f"kernel.twice*.{suffix}")
+        path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
+        assert [twice(), twice()] == [["2.0", "1"], ["2.0", "0"]]
+
+
+def test_it_goes_on_when_the_cache_s_disk_is_full(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (tmp_path / "kernel.py").write_text(SOURCE.format(divisor=4), encoding="utf-8")
+    monkeypatch.setattr(os, "replace", full)  # numba's last step in storing a file
+    assert load(tmp_path / "kernel.py").twice(32.0) == 2
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def load(path):
+    spec = importlib.util.spec_from_file_location("kernel", path)
+    module = importlib.util.module_from_spec(spec)
+    sys.modules["kernel"] = module  # numba stores a function's module by name
+    try:
+        spec.loader.exec_module(module)
+    finally:
+        del sys.modules["kernel"]
+    return module

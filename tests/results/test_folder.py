@@ -103,7 +103,7 @@ def test_a_full_disk_leaves_the_earlier_result(tmp_path, monkeypatch):
     "sabotage",
     [
         "import logictree.results.results as r; r.write_netcdf = lambda *_: os._exit(9)",
-        "move = Path.rename; Path.rename = lambda a, b: os._exit(9) if '.partial' in a.name else move(a, b)",
+        "move = Path.rename; Path.rename = lambda a, b: os._exit(9) if b.name == 'uhs.csv' else move(a, b)",
     ],
     ids=["while writing", "between the renames"],
 )
