@@ -27,13 +27,15 @@ class Text(str):
 
 
 class Number(float):
-    """A number with its spelling, so that the id `010` or `1.10` survives."""
+    """A number with its spelling, so that the id `010` or `1.10` survives, and its place, for warnings."""
 
+    __slots__ = ("position", "text")
     text: str
+    position: Position | None
 
-    def __new__(cls, value: float, text: str) -> Self:
+    def __new__(cls, value: float, text: str, position: Position | None = None) -> Self:
         self = super().__new__(cls, value)
-        self.text = text
+        self.text, self.position = text, position
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -228,7 +228,7 @@ class _Document:
             return _WORDS[text]
         if _NUMBER.fullmatch(text):
             if math.isfinite(value := float(text)):
-                return Number(value, text)
+                return Number(value, text, position)
         elif not _NOT_FINITE.fullmatch(text):
             return Text(text, position)
         self.report(position, key, f"'{text[:40]}' is not a finite number", "give one, or quote it if a name")

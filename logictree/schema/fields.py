@@ -9,6 +9,7 @@ from logictree.periods import parse_imt
 from logictree.schema.mistakes import describe
 from logictree.tree.weights import read_fraction
 from logictree_models.errors import ModelError
+from logictree_models.units import ACTIVITY, DEPTH, DIP, DISTANCE, LEVEL, MAGNITUDE, PURE, YEARS, Measure
 
 
 class Schema(BaseModel):
@@ -52,17 +53,30 @@ def _latitude(latitude: float) -> float:
 Real = Annotated[float, Field(strict=True)]
 Positive = Annotated[Real, Field(gt=0)]
 NotNegative = Annotated[Real, Field(ge=0)]
-Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
+Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole), PURE]
 Flag = Annotated[StrictBool, BeforeValidator(_flag)]
 Name = Annotated[str, BeforeValidator(as_text, json_schema_input_type=str | float)]
-Share = Annotated[float, Field(ge=0), BeforeValidator(read_fraction, json_schema_input_type=str | float)]
-Imt = Annotated[
-    float, BeforeValidator(lambda value: parse_imt(as_text(value)), json_schema_input_type=str | float)
+Share = Annotated[
+    float, Field(ge=0), PURE, BeforeValidator(read_fraction, json_schema_input_type=str | float)
 ]
-Longitude = Annotated[
+Imt = Annotated[
+    float,
+    Measure("s"),
+    BeforeValidator(lambda value: parse_imt(as_text(value)), json_schema_input_type=str | float),
+]
+_Degrees = Annotated[
     Real, Field(json_schema_extra={"minimum": -360, "maximum": 360}), AfterValidator(_degrees)
 ]
-Latitude = Annotated[Longitude, AfterValidator(_latitude)]
+Longitude = Annotated[_Degrees, Measure("deg E")]
+Latitude = Annotated[_Degrees, AfterValidator(_latitude), Measure("deg N")]
+Angle = Annotated[Real, Measure("deg")]
 Rake = Annotated[
-    Real, Field(ge=-180, le=360), AfterValidator(lambda rake: rake - 360 if rake > 180 else rake)
+    Angle, Field(ge=-180, le=360), AfterValidator(lambda rake: rake - 360 if rake > 180 else rake)
 ]
+DipDegrees = Annotated[Real, DIP]
+DepthKm = Annotated[Real, DEPTH]
+Kilometres = Annotated[NotNegative, DISTANCE]
+Magnitude = Annotated[Real, MAGNITUDE]
+Years = Annotated[Positive, YEARS]
+Activity = Annotated[NotNegative, ACTIVITY]
+Level = Annotated[Positive, LEVEL]

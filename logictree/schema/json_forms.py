@@ -19,6 +19,7 @@ Json = dict[str, Any]
 
 TEXT: Json = {"type": "string"}
 SCALAR: Json = {"type": ["string", "number", "boolean"]}
+WITH_UNIT: Json = TEXT | {"pattern": r"^[-+]?[0-9.]+([eE][-+]?[0-9]+)? *([^ 0-9.,+-]|1/)"}
 INCLUDE: Json = TEXT | {"description": "A YAML file to paste here. Keys beside `include` replace its keys."}
 NOTE: Json = SCALAR | {"description": "The team's reasons, shown in drawings and reports."}
 LABEL: Json = SCALAR | {"description": "What figures and the report show in place of its name."}
@@ -145,12 +146,14 @@ class Forms:
         for key, field in described.get("properties", {}).items():
             properties[key] = self.value(given[key] if key in given else self._convert(field, inner))
             if "description" in field:
-                properties[key]["description"] = field["description"]
+                properties[key]["description"] = field["description"] + _measure_in_words(field)
             if isinstance(field.get("default"), float | int | str):
                 properties[key]["default"] = field["default"]
         return self.record(properties, described.get("required", []))
 
     def _convert(self, described: Json, inner: Json) -> Json:
+        if described.get("unit"):
+            return either(self._convert(described | {"unit": ""}, inner), WITH_UNIT)
         if "$ref" in described:
             return self._convert(inner[described["$ref"].rpartition("/")[2]], inner)
         if "properties" in described:
@@ -172,6 +175,14 @@ class Forms:
         elif isinstance(member := described.get("additionalProperties"), dict):
             schema |= self.mapping(self._convert(member, inner))
         return schema
+
+
+def _measure_in_words(field: Json) -> str:
+    for part in (field, *field.get("anyOf", ()), field.get("items", {})):
+        unit, span = part.get("unit"), part.get("plausible")
+        if unit or span:
+            return (f" Unit: {unit}." if unit else "") + (f" Plausible: {span}." if span else "")
+    return ""
 
 
 def _record(properties: Json, required: Sequence[str]) -> Json:

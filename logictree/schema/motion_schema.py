@@ -9,6 +9,11 @@ from logictree.schema.fields import Name, Positive, Real, Schema, Share
 from logictree.schema.source_schema import TableFile
 from logictree.tree.weights import check_sum
 from logictree_models.errors import ModelError
+from logictree_models.units import PURE, Measure
+
+FACTOR = Measure("", 0.02, 20, "is it a percentage? 20% more is a factor of 1.2")
+LN_SHIFT = Measure("ln", -4, 3, "is it a percentage? 20% more is a shift of 0.18")
+Sigmas = Annotated[Positive, Measure("sigma", 1, hint="it counts sigmas, and is no probability")]
 
 
 class Region(Schema):
@@ -30,8 +35,8 @@ class Adjustment(Schema):
 
 
 class Truncation(Schema):
-    upper: Positive | None = Field(default=None, description="Sigmas above the median.")
-    lower: Positive | None = Field(default=None, description="Sigmas below the median.")
+    upper: Sigmas | None = Field(default=None, description="Sigmas above the median.")
+    lower: Sigmas | None = Field(default=None, description="Sigmas below the median.")
 
 
 def _both_tails(value: Any) -> Any:
@@ -54,7 +59,9 @@ class Sigma(Schema):
 
 class MixturePart(Schema):
     probability: Share = Field(description="The components' probabilities sum to 1.")
-    scale: Positive | None = Field(default=None, description="Times sigma.")
+    scale: Annotated[Positive, Measure("", 0.3, 3, "it multiplies sigma: 20% more is 1.2")] | None = Field(
+        default=None, description="Times sigma."
+    )
     value: Any = Field(default=None, description="The component's own sigma.")
 
     @model_validator(mode="after")
@@ -76,11 +83,13 @@ class Mixture(Schema):
 
 
 class Constant(Schema):
-    value: Real
+    value: Annotated[Real, PURE]
 
 
 class ByPeriod(Schema):
-    by_period: dict[str, Real] = Field(min_length=1, description="Linear in log period; never extrapolated.")
+    by_period: dict[str, Annotated[Real, PURE]] = Field(
+        min_length=1, description="Linear in log period; never extrapolated."
+    )
 
 
 class Rows(TableFile):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -12,7 +12,9 @@ from logictree.periods import imt_name
 from logictree.schema.fields import (
     Flag,
     Imt,
+    Kilometres,
     Latitude,
+    Level,
     Longitude,
     Name,
     NotNegative,
@@ -20,11 +22,13 @@ from logictree.schema.fields import (
     Real,
     Schema,
     Whole,
+    Years,
     as_text,
     lower_case,
 )
 from logictree_calculators.max_distance import DistanceByMagnitude, MaxDistance
 from logictree_models.errors import ModelError
+from logictree_models.units import PURE, Measure, split_unit
 
 EVERY = "*"  # the key of a setting that is not given by region or by IMT
 BY_MAGNITUDE = "{by_magnitude: {5: 100, 7: 300}}"
@@ -38,16 +42,28 @@ def _in_km(z1pt0: float) -> float:
     return z1pt0
 
 
+def _unless_unknown(depth: Any) -> Any:
+    """OpenQuake's site files have -999 for a basin depth that is not known."""
+    typed = split_unit(depth) if isinstance(depth, str) else None
+    return None if (typed[0] if typed else depth) == -999 else depth
+
+
+Vs30 = Annotated[Real, Measure("m/s", 100, 3600)]
+Z1pt0 = Annotated[NotNegative, AfterValidator(_in_km), Measure("km", high=2)]
+Z2pt5 = Annotated[NotNegative, Field(le=50), Measure("km", high=10)]
+OrUnknown = BeforeValidator(_unless_unknown, json_schema_input_type=Annotated[float, Measure("km")] | None)
+
+
 class SiteEntry(Schema):
     id: Name = Field(description="The site's name in the results.")
     lon: Longitude = Field(description="Degrees east.")
     lat: Latitude = Field(description="Degrees north.")
-    vs30: Real = Field(ge=10, le=10_000, description="Shear-wave velocity of the top 30 m, in m/s.")
+    vs30: Vs30 = Field(ge=10, le=10_000, description="Shear-wave velocity of the top 30 m, in m/s.")
     vs30_measured: Flag = Field(default=False, description="Whether Vs30 was measured, not inferred.")
-    z1pt0: Annotated[NotNegative, AfterValidator(_in_km)] | None = Field(
+    z1pt0: Annotated[Z1pt0 | None, OrUnknown] = Field(
         default=None, description="Depth to Vs 1.0 km/s, in km. By default each model's own value."
     )
-    z2pt5: Annotated[NotNegative, Field(le=50)] | None = Field(
+    z2pt5: Annotated[Z2pt5 | None, OrUnknown] = Field(
         default=None, description="Depth to Vs 2.5 km/s, in km. By default each model's own value."
     )
     backarc: Flag = Field(default=False, description="Whether the site lies behind the volcanic arc.")
@@ -55,8 +71,8 @@ class SiteEntry(Schema):
 
 
 class LevelRange(Schema):
-    start: Positive = Field(alias="from", description="The lowest level, in g.")
-    to: Positive = Field(description="The highest level, in g.")
+    start: Level = Field(alias="from", description="The lowest level, in g.")
+    to: Level = Field(description="The highest level, in g.")
     count: Whole = Field(ge=2, le=limits.MAX_LEVELS, description="How many levels, evenly spaced in the log.")
 
     @property
@@ -70,10 +86,13 @@ class LevelRange(Schema):
         return self
 
 
+Edge = Annotated[Real, PURE]  # read in the unit of its axis beforehand
+
+
 class EdgeRange(Schema):
-    start: Real = Field(alias="from", description="The first edge.")
-    to: Real = Field(description="The last edge.")
-    step: Positive = Field(description="The width of a bin.")
+    start: Edge = Field(alias="from", description="The first edge.")
+    to: Edge = Field(description="The last edge.")
+    step: Edge = Field(gt=0, description="The width of a bin.")
 
     @property
     def values(self) -> tuple[float, ...]:
@@ -117,23 +136,30 @@ def _fractile(value: float) -> float:
 Distinct = AfterValidator(_distinct)
 Rising = AfterValidator(lambda values: tuple(sorted(_distinct(values))))
 Listed = BeforeValidator(_as_list)
-Positives = Annotated[tuple[Positive, ...], Field(max_length=limits.MAX_LEVELS), Listed, Distinct]
+T = TypeVar("T")
+Several = Annotated[tuple[T, ...], Field(max_length=limits.MAX_LEVELS), Listed, Distinct]
+HazardRate = Annotated[
+    Positive,
+    Measure("/yr", 1e-12, 1, "are a rate and a return period mixed up? 10,000 years is a rate of 1e-4"),
+]
 Imts = Annotated[tuple[Imt, ...], Field(min_length=1, max_length=limits.MAX_IMTS), Listed, Distinct]
-ForEvery = BeforeValidator(_for_every, json_schema_input_type=float | dict[str, float])
-Steps = Annotated[dict[str, Annotated[Real, Field(ge=1e-4, le=1000)]], ForEvery]
+Reach = Annotated[Positive, Measure("km", 10, 20_100, "is it in degrees? one is 111 km")]
+_Km = Annotated[float, Measure("km")]
+ForEvery = BeforeValidator(_for_every, json_schema_input_type=_Km | dict[str, _Km])
+Steps = Annotated[dict[str, Annotated[Real, Field(ge=1e-4, le=1000), Measure("km", high=100)]], ForEvery]
 
 
 class LevelList(Schema):
-    levels: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=limits.MAX_LEVELS), Listed, Rising]
+    levels: Annotated[tuple[Level, ...], Field(min_length=1, max_length=limits.MAX_LEVELS), Listed, Rising]
 
 
 class EdgeList(Schema):
-    edges: Annotated[tuple[Real, ...], Field(min_length=1, max_length=limits.MAX_BINS + 1), Rising]
+    edges: Annotated[tuple[Edge, ...], Field(min_length=1, max_length=limits.MAX_BINS + 1), Rising]
 
 
 class Spectra(Schema):
-    rates: Positives = Field(default=(), description="Annual rates of exceedance.")
-    return_periods: Positives = Field(default=(), description="Years: each is 1 / rate.")
+    rates: Several[HazardRate] = Field(default=(), description="Annual rates of exceedance.")
+    return_periods: Several[Years] = Field(default=(), description="Years: each is 1 / rate.")
 
     @property
     def all_rates(self) -> tuple[float, ...]:
@@ -142,7 +168,7 @@ class Spectra(Schema):
 
 class Deaggregation(Spectra):
     imts: Imts | None = Field(default=None, description="By default, all of the run's.")
-    levels: Positives = Field(default=(), description="Ground motions, in g.")
+    levels: Several[Level] = Field(default=(), description="Ground motions, in g.")
     magnitude_bins: Any = Field(default=None, description="Edges, as a list or {from, to, step}.")
     distance_bins: Any = Field(
         default=None, description="Edges of Rrup in km, as a list or {from, to, step}."
@@ -172,13 +198,13 @@ def _by_magnitude(value: Any) -> Any:
 
 
 class ByMagnitude(Schema):
-    by_magnitude: Annotated[dict[str, NotNegative], Field(min_length=1), BeforeValidator(_by_magnitude)] = (
+    by_magnitude: Annotated[dict[str, Kilometres], Field(min_length=1), BeforeValidator(_by_magnitude)] = (
         Field(description="Km at each magnitude: linear between them, and constant beyond the ends.")
     )
 
 
 class OneDistance(Schema):
-    distance: Positive
+    distance: Reach
 
 
 def _max_distance(value: Any) -> float | ByMagnitude:
@@ -197,14 +223,16 @@ def _by_region(value: Any) -> Any:
 
 
 MaxDistances = Annotated[
-    dict[str, Annotated[Positive | ByMagnitude, BeforeValidator(_max_distance)]],
-    BeforeValidator(_by_region, json_schema_input_type=float | ByMagnitude | dict[str, float | ByMagnitude]),
+    dict[str, Annotated[Annotated[Positive, Measure("km")] | ByMagnitude, BeforeValidator(_max_distance)]],
+    BeforeValidator(_by_region, json_schema_input_type=_Km | ByMagnitude | dict[str, _Km | ByMagnitude]),
 ]
 STEP_DEFAULTS = {"rupture_step": 1.0, "area_step": 2.0, "max_distance": 1000.0}
 
 
 class Integration(Schema):
-    magnitude_step: Real = Field(default=0.05, ge=1e-4, le=2, description="The width of a magnitude bin.")
+    magnitude_step: Annotated[Real, Measure("Mw")] = Field(
+        default=0.05, ge=1e-4, le=2, description="The width of a magnitude bin."
+    )
     rupture_step: Steps = Field(default={}, description="Km between rupture positions (1), or by region.")
     area_step: Steps = Field(default={}, description="Km between the points of an area (2), or by region.")
     max_distance: MaxDistances = Field(
@@ -260,12 +288,14 @@ class Run(Schema):
     imts: Imts = Field(description="PGA, SA(0.2), or a bare period in seconds.")
     levels: Any = Field(description="In g: a list or {from, to, count}, or either one for each IMT.")
     fractiles: Annotated[
-        tuple[Annotated[Real, AfterValidator(_fractile)], ...],
+        tuple[Annotated[Real, AfterValidator(_fractile), PURE], ...],
         Field(max_length=limits.MAX_FRACTILES),
         Listed,
         Distinct,
     ] = Field(default=(0.05, 0.16, 0.5, 0.84, 0.95), description="Between 0 and 1.")
-    exposure_time: Positive = Field(default=1.0, description="Years, for the poe column.")
+    exposure_time: Annotated[Positive, Measure("yr", 0.5, 1e6, "it is a time, such as 50 years")] = Field(
+        default=1.0, description="Years, for the poe column."
+    )
     uhs: Spectra = Field(default_factory=Spectra, description="The rates of the uniform hazard spectra.")
     deaggregation: Deaggregation | None = Field(default=None, description="Of the mean hazard.")
     sensitivity: Flag = Field(

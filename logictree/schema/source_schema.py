@@ -10,9 +10,14 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from logictree.problems import suggest
 from logictree.schema.fields import (
+    Activity,
+    Angle,
+    DepthKm,
+    DipDegrees,
     Flag,
     Latitude,
     Longitude,
+    Magnitude,
     Name,
     NotNegative,
     Rake,
@@ -22,13 +27,14 @@ from logictree.schema.fields import (
     lower_case,
 )
 from logictree_models.errors import ModelError
+from logictree_models.units import YEARS, Measure, split_unit
 
 COMPASS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"]
 CRUSTAL_RIGIDITY = 3e11
 
 
 def _azimuth(value: Any) -> Any:
-    if not isinstance(value, str):
+    if not isinstance(value, str) or split_unit(value):
         return value
     point = value.upper().replace("-", "").replace(" ", "")
     for word in ("NORTH", "EAST", "SOUTH", "WEST"):
@@ -55,8 +61,8 @@ def _depths(value: Any) -> Any:
 
 
 class Layer(Schema):
-    to_depth: Real | None = Field(default=None, description="Where this dip ends, in km.")
-    dip: Real = Field(gt=0, le=90, description="Degrees below the horizontal.")
+    to_depth: DepthKm | None = Field(default=None, description="Where this dip ends, in km.")
+    dip: DipDegrees = Field(gt=0, le=90, description="Degrees below the horizontal.")
 
 
 class GeoJson(Schema):
@@ -69,15 +75,15 @@ class Line(Schema):
 
 
 class Edge(Schema):
-    points: tuple[tuple[Longitude, Latitude, Real], ...]
+    points: tuple[tuple[Longitude, Latitude, DepthKm], ...]
 
 
 Dips = Annotated[
     tuple[Layer, ...],
     Field(min_length=1),
-    BeforeValidator(_layers, json_schema_input_type=float | list[Layer]),
+    BeforeValidator(_layers, json_schema_input_type=DipDegrees | list[Layer]),
 ]
-Azimuth = Annotated[Real, Field(ge=0, le=360), BeforeValidator(_azimuth, json_schema_input_type=float | str)]
+Azimuth = Annotated[Angle, Field(ge=0, le=360), BeforeValidator(_azimuth, json_schema_input_type=float | str)]
 
 
 class Scaled(Schema):
@@ -86,7 +92,9 @@ class Scaled(Schema):
     scaling: Any = Field(
         description="A scaling law's name, or {formula: ...} of area, length, width and rake."
     )
-    plus: Real = Field(default=0.0, description="Added to the law's magnitude.")
+    plus: Annotated[Real, Measure("Mw", -1, 1, "it is added to the magnitude that the law gives")] = Field(
+        default=0.0, description="Added to the law's magnitude."
+    )
 
 
 class ScalingFormula(Schema):
@@ -94,10 +102,10 @@ class ScalingFormula(Schema):
 
 
 class Hypocentres(Schema):
-    triangular: tuple[Real, Real, Real] | None = Field(
+    triangular: tuple[DepthKm, DepthKm, DepthKm] | None = Field(
         default=None, description="Least, likeliest and greatest depth."
     )
-    uniform: tuple[Real, Real] | None = Field(default=None, description="Least and greatest depth.")
+    uniform: tuple[DepthKm, DepthKm] | None = Field(default=None, description="Least and greatest depth.")
 
     @model_validator(mode="after")
     def _one(self) -> Self:
@@ -111,7 +119,7 @@ class Hypocentres(Schema):
 
 class Rupture(Schema):
     scaling: Any = Field(default="wc94_area", description="The law that gives size from magnitude.")
-    aspect_ratio: Real = Field(
+    aspect_ratio: Annotated[Real, Measure("", 0.3, 20, "it is length over width")] = Field(
         default=2.0, ge=0.01, le=100, description="Length over width, until the width is used up."
     )
     hypocentre_depth: Hypocentres | None = Field(
@@ -124,25 +132,33 @@ class Rupture(Schema):
 
 
 class Interval(Schema):
-    years: Real = Field(ge=1e-12, description="Mean years between events.")
-    above: Real | None = Field(default=None, description="The magnitude from which events count.")
+    years: Annotated[Real, YEARS] = Field(ge=1e-12, description="Mean years between events.")
+    above: Magnitude | None = Field(default=None, description="The magnitude from which events count.")
 
 
 def _interval(value: Any) -> Any:
     return value if isinstance(value, dict) else {"years": value}
 
 
+SlipRate = Annotated[NotNegative, Measure("mm/yr", 1e-4, 250)]
+MomentRate = Annotated[NotNegative, Measure("dyne-cm/yr", 1e19, 1e30)]
+AValue = Annotated[
+    Real, Field(le=30), Measure("", -8, 9, "it is log10 of the events a year of magnitude 0 or more")
+]
+
+
 class Rate(Schema):
-    slip_rate: NotNegative | None = Field(default=None, le=1000, description="mm/yr along the slip vector.")
-    vertical_slip_rate: NotNegative | None = Field(default=None, le=1000, description="mm/yr of throw.")
-    moment_rate: NotNegative | None = Field(default=None, le=1e35, description="dyne-cm/yr.")
-    activity: NotNegative | None = Field(default=None, le=1e12, description="Events a year of mmin or more.")
+    slip_rate: SlipRate | None = Field(default=None, le=1000, description="mm/yr along the slip vector.")
+    vertical_slip_rate: SlipRate | None = Field(default=None, le=1000, description="mm/yr of throw.")
+    moment_rate: MomentRate | None = Field(default=None, le=1e35, description="dyne-cm/yr.")
+    activity: Activity | None = Field(default=None, le=1e12, description="Events a year of mmin or more.")
     recurrence_interval: (
-        Annotated[Interval, BeforeValidator(_interval, json_schema_input_type=float | Interval)] | None
+        Annotated[
+            Interval, BeforeValidator(_interval, json_schema_input_type=Annotated[float, YEARS] | Interval)
+        ]
+        | None
     ) = Field(default=None, description="{years, above}; bare years only with a delta MFD.")
-    a_value: Annotated[Real, Field(le=30)] | None = Field(
-        default=None, description="Of a truncated exponential MFD."
-    )
+    a_value: AValue | None = Field(default=None, description="Of a truncated exponential MFD.")
 
     @property
     def form(self) -> str:
@@ -173,15 +189,17 @@ class Source(Schema):
 
 class Slipping(Source):
     rake: Rake = Field(description="Degrees: 0 left-lateral, 90 reverse, 180 right-lateral, -90 normal.")
-    rigidity: Real = Field(default=CRUSTAL_RIGIDITY, ge=1e10, le=1e13, description="dyne/cm2.")
+    rigidity: Annotated[Real, Measure("dyne/cm2", 1.5e11, 1e12)] = Field(
+        default=CRUSTAL_RIGIDITY, ge=1e10, le=1e13, description="dyne/cm2."
+    )
 
 
 class Fault(Slipping):
     trace: Any = Field(description="The top edge seen from above: [[lon, lat], ...] or {geojson, name}.")
     dip: Dips = Field(description="Degrees, to the right of the trace; or [{to_depth, dip}, ...].")
     dip_direction: Azimuth | None = Field(default=None, description="A compass point or an azimuth.")
-    upper_depth: Real = Field(description="km.")
-    lower_depth: Real = Field(description="km.")
+    upper_depth: DepthKm = Field(description="km.")
+    lower_depth: DepthKm = Field(description="km.")
 
 
 class Interface(Slipping):
@@ -193,8 +211,8 @@ class Plane(Schema):
 
     dip: Dips | None = Field(default=None, description="Degrees, or [{to_depth, dip}, ...].")
     dip_direction: Azimuth | None = Field(default=None, description="A compass point or an azimuth.")
-    upper_depth: Real | None = Field(default=None, description="km.")
-    lower_depth: Real | None = Field(default=None, description="km.")
+    upper_depth: DepthKm | None = Field(default=None, description="km.")
+    lower_depth: DepthKm | None = Field(default=None, description="km.")
 
 
 class Segment(Plane):
@@ -216,17 +234,19 @@ class RuptureSourceEntry(Schema):
 class FaultSystem(Slipping, Plane):
     segments: dict[str, Any] = Field(min_length=1, description="Each segment's trace, or {trace, dip, ...}.")
     ruptures: tuple[RuptureSourceEntry, ...] = Field(min_length=1, description="The rupture sources.")
-    max_gap: NotNegative = Field(default=5.0, description="The greatest km between linked segments.")
+    max_gap: Annotated[NotNegative, Measure("km", high=100)] = Field(
+        default=5.0, description="The greatest km between linked segments."
+    )
 
 
 class Depth(Schema):
-    depth: Real = Field(description="km.")
+    depth: DepthKm = Field(description="km.")
     probability: Share = Field(description="The depths' probabilities sum to 1.")
 
 
 class MechanismEntry(Schema):
-    strike: Real | None = Field(default=None, description="Degrees; with none, every strike is as likely.")
-    dip: Real = Field(default=90.0, description="Degrees.")
+    strike: Angle | None = Field(default=None, description="Degrees; with none, every strike is as likely.")
+    dip: DipDegrees = Field(default=90.0, description="Degrees.")
     rake: Rake = Field(default=0.0, description="Degrees.")
     probability: Share = Field(default=1.0, description="The mechanisms' probabilities sum to 1.")
 
@@ -235,13 +255,13 @@ class Distributed(Source):
     depths: Annotated[
         tuple[Depth, ...],
         Field(min_length=1),
-        BeforeValidator(_depths, json_schema_input_type=float | list[float] | list[Depth]),
+        BeforeValidator(_depths, json_schema_input_type=DepthKm | list[DepthKm] | list[Depth]),
     ] = Field(description="Hypocentral depths in km: equally likely, or [{depth, probability}].")
     mechanisms: tuple[MechanismEntry, ...] | None = Field(
         default=None, description="By default, vertical strike-slip."
     )
-    upper_depth: Real | None = Field(default=None, description="Finite ruptures stay below it.")
-    lower_depth: Real | None = Field(default=None, description="Finite ruptures stay above it.")
+    upper_depth: DepthKm | None = Field(default=None, description="Finite ruptures stay below it.")
+    lower_depth: DepthKm | None = Field(default=None, description="Finite ruptures stay above it.")
 
 
 class Area(Distributed):
@@ -262,7 +282,7 @@ class TableFile(Schema):
 
 
 class Group(Schema):
-    pairs: tuple[tuple[Real, Real], ...] = Field(min_length=1, description="(mchar, mmax) pairs.")
+    pairs: tuple[tuple[Magnitude, Magnitude], ...] = Field(min_length=1, description="(mchar, mmax) pairs.")
     btail: Any = Field(description="The b-value of the tail.")
     f1: Any = Field(description="The low part's share of the moment.")
 

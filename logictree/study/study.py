@@ -14,6 +14,7 @@ from logictree.problems import InputError, Position, Problem
 from logictree.schema.mistakes import MistakeLog, Mistakes, gather
 from logictree.study.checks.formulas import failing_formulas
 from logictree.study.checks.likely_mistakes import likely_mistakes
+from logictree.study.checks.plausibility import Doubts
 from logictree.study.requests import deaggregation_request, fractile_method
 from logictree.study.settings import Settings, read_settings
 from logictree.study.source_facts import SourceFacts, source_facts
@@ -21,6 +22,7 @@ from logictree.study.subtrees import SubtreeReader
 from logictree.tree.language import Language, Place
 from logictree.tree.nodes import Expression, Fields, Items, Scalar, alternatives, walk
 from logictree.tree.tree import Tree
+from logictree_models.units import listening
 
 RUN_KEYS = {"ssc", "gmc", "sites", "imts", "levels"}
 NODE_KEYS = {"values", "branches", "depends_on"}
@@ -71,12 +73,16 @@ def load(path: str | os.PathLike[str], *, pin: Mapping[str, object] | None = Non
     file, files = absolute(Path(path)), InputFiles()
     problems: list[Problem] = []
     extra_pins = {name: spelling(branch) for name, branch in (pin or {}).items()}
+    doubts = Doubts(Position(file))
     try:
-        study = _load(file, files, extra_pins, problems)
+        with listening(doubts):
+            study = _load(file, files, extra_pins, problems)
     except InputError as error:
         problems += error.problems
     if problems:
         raise InputError(*sorted(dict.fromkeys(problems), key=lambda problem: problem.position))
+    places = {subtree.name: subtree.expression for subtree in study.tree.subtrees} | {"": study.run_file}
+    study.reading_warnings.extend(doubts.problems(places))
     return study
 
 

@@ -75,7 +75,7 @@ def assert_match(lines, *patterns):
         ("{values: [true, false], weights: [0.8, 0.2]}", "0.8", r"weights: \[0.8, 0.2\]"),
         ("{slip_rate: 0.5}", "{slip_rate: 0.5, note: Lee, 2001}", "a comma ends the text"),
         ("slip_rate: 0.5", "slip_rate: NaN", "not 'NaN'; give a finite number"),
-        ("slip_rate: 0.5", "slip_rate: 0.5 mm/yr", "without quotes or units"),
+        ("slip_rate: 0.5", "slip_rate: 0.5 mm", "is a length, and this is a slip rate"),
         ("activity: 0.02", "activity: 2x10-2", "as in 2e-3"),
         ("activity: 0.02", "activity: 1/50", "as a decimal"),
         ("activity: 0.02", "activity: 1e300", "out of range"),
@@ -95,7 +95,7 @@ def assert_match(lines, *patterns):
         ("[-119.4, 36.5]", "[119.4, 36.5]", "^warning: ssc.yaml:67:47: background: .* from the others"),
         ("lon: -120.0", "lon: 120.0", "^warning: .*no source lies within max_distance of plant"),
         (RATES, "{rates: [1000, 10000]}", "^warning: .*a rate and a return period mixed up"),
-        ("to: 5,", "to: 2000,", "^warning: .*981 cm/s2"),
+        ("to: 5,", "to: 2000,", "^warning: .*write 2000 cm/s2"),
     ],
 )
 def test_one_slip_gives_one_message_that_names_its_cause(check, old, new, said):

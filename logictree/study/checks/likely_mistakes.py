@@ -15,8 +15,6 @@ from logictree_models.geometry.sphere import RADIUS, vectors
 OVERSIZE = 10.0  # times the fault's area: about a magnitude unit more than it can hold
 MAGNITUDE_SLACK = 0.05
 STRAY = 1000.0  # km
-HIGHEST_LEVEL = 100.0  # g
-FREQUENT = 25.0  # a year: more likely a return period than a rate
 
 
 def likely_mistakes(
@@ -28,7 +26,6 @@ def likely_mistakes(
     if settings:
         found += _out_of_range(run_file, settings, facts)
         found += [mistake for region in tree.regions for mistake in _model_ranges(region, settings, facts)]
-        found += _odd_requests(run_file, settings)
     return once_each(found)
 
 
@@ -47,19 +44,6 @@ def _stray_points(subtree: Subtree) -> Iterator[Problem]:
         if gap > max(STRAY, 10 * np.delete(offsets, index).max() * (len(points) > 2)):
             message = f"this point lies over {STRAY:,.0f} km from the others"
             yield Problem(line.items[index].position, subtree.name, message, "check its signs and digits")
-
-
-def _odd_requests(run_file: Expression, settings: Settings) -> Iterator[Problem]:
-    if (highest := max(levels[-1] for levels in settings.levels)) > HIGHEST_LEVEL:
-        position, subject = locate(run_file, {}, ("levels",), "")
-        yield Problem(position, subject, f"the levels go up to {highest:g} g", "give g: 981 cm/s2 is 1 g")
-    for key, asked in (("uhs", settings.run.uhs), ("deaggregation", settings.run.deaggregation)):
-        if asked and (rate := max(asked.all_rates, default=0)) >= FREQUENT:
-            position, subject = locate(
-                run_file, {}, (key, "rates" if rate in asked.rates else "return_periods"), ""
-            )
-            fix = "are a rate and a return period mixed up? 10,000 years is a rate of 1e-4"
-            yield Problem(position, subject, f"this asks for the shaking of {rate:g} times a year", fix)
 
 
 def _warning(facts: SourceFacts, keys: tuple[str, ...], message: str, fix: str) -> Problem:

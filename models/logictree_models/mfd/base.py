@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
+from logictree_models.units import B_VALUE, MAGNITUDE, Measure
 
 LN10 = math.log(10)
 MOMENT_GROWTH = 1.5 * LN10  # d ln M0 / dM
@@ -17,8 +18,10 @@ DECIMALS = 9  # magnitudes that agree to this many decimals are one magnitude
 
 _IS_MAGNITUDE = "magnitude"
 Number = Annotated[float, Field(strict=True)]
-Magnitude = Annotated[float, Field(strict=True, ge=0, le=10), _IS_MAGNITUDE]
-BValue = Annotated[float, Field(strict=True, ge=0, le=10)]
+Magnitude = Annotated[float, Field(strict=True, ge=0, le=10), MAGNITUDE, _IS_MAGNITUDE]
+BValue = Annotated[float, Field(strict=True, ge=0, le=10), B_VALUE]
+
+MagnitudeSpread = Annotated[Number, Measure("Mw", high=1)]
 
 M = TypeVar("M", float, Floats)
 

@@ -7,6 +7,7 @@ from pydantic import Field
 from logictree_models.errors import ModelError
 from logictree_models.mfd.base import DECIMALS, Magnitude, Number
 from logictree_models.mfd.discrete import DiscreteMFD
+from logictree_models.units import ACTIVITY
 
 
 class Incremental(DiscreteMFD):
@@ -16,7 +17,7 @@ class Incremental(DiscreteMFD):
     has_rates: ClassVar[bool] = True
 
     magnitudes: tuple[Magnitude, ...] = Field(min_length=1, description="The magnitudes, in rising order.")
-    rates: tuple[Annotated[Number, Field(ge=0)], ...] = Field(
+    rates: tuple[Annotated[Number, Field(ge=0), ACTIVITY], ...] = Field(
         description="Events a year at each magnitude (not cumulative)."
     )
 

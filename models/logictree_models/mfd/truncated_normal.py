@@ -5,7 +5,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from logictree_models.errors import ModelError
-from logictree_models.mfd.base import DECIMALS, Magnitude, Number
+from logictree_models.mfd.base import DECIMALS, Magnitude, MagnitudeSpread
 from logictree_models.mfd.pieces import Gaussian, Piece, PiecewiseMFD
 
 
@@ -15,7 +15,7 @@ class TruncatedNormal(PiecewiseMFD):
     name: ClassVar[str] = "truncated_normal"
 
     mchar: Magnitude = Field(description="The mean magnitude before truncation.")
-    sigma: Number = Field(ge=0.001, le=2, description="The standard deviation of magnitude.")
+    sigma: MagnitudeSpread = Field(ge=0.001, le=2, description="The standard deviation of magnitude.")
     mmin: Magnitude = Field(description="The smallest magnitude that counts in the hazard.")
     mmax: Magnitude = Field(description="The largest magnitude.")
 

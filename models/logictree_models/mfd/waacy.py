@@ -7,13 +7,22 @@ is `balance_from: mmin`; by default it starts at magnitude 0, like every other M
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
 from logictree_models.errors import ModelError
-from logictree_models.mfd.base import DECIMALS, LN10, MOMENT_GROWTH, BValue, Magnitude, Number
+from logictree_models.mfd.base import (
+    DECIMALS,
+    LN10,
+    MOMENT_GROWTH,
+    BValue,
+    Magnitude,
+    MagnitudeSpread,
+    Number,
+)
 from logictree_models.mfd.pieces import Exponential, Gaussian, Piece, PiecewiseMFD
+from logictree_models.units import PURE, Measure
 
 
 class Waacy(PiecewiseMFD):
@@ -23,15 +32,23 @@ class Waacy(PiecewiseMFD):
 
     mchar: Magnitude = Field(description="The mean magnitude of the characteristic part.")
     mmax: Magnitude = Field(description="The largest magnitude: that of the longest linked rupture.")
-    btail: BValue = Field(description="The b-value of the tail above the characteristic part.")
-    f1: Number = Field(ge=0, description="The low part's share of the moment, as a fraction below 1.")
+    btail: Annotated[Number, PURE] = Field(
+        ge=0, le=10, description="The b-value of the tail above the characteristic part."
+    )
+    f1: Annotated[Number, Measure("", high=0.5, hint="for 0.6% write 0.006")] = Field(
+        ge=0, description="The low part's share of the moment, as a fraction below 1."
+    )
     b: BValue = Field(default=1.0, description="The b-value of the low part.")
     mmin: Magnitude = Field(default=5.0, description="The smallest magnitude that counts in the hazard.")
-    delta_m: Number = Field(default=0.25, gt=0, le=2, description="The low part ends this far below mchar.")
-    sigma: Number = Field(
+    delta_m: MagnitudeSpread = Field(
+        default=0.25, gt=0, le=2, description="The low part ends this far below mchar."
+    )
+    sigma: MagnitudeSpread = Field(
         default=0.2, ge=0.001, le=2, description="The standard deviation of the characteristic part."
     )
-    nsig: Number = Field(default=1.5, ge=0, le=6, description="The tail starts this many sigmas above mchar.")
+    nsig: Annotated[Number, Measure("sigma")] = Field(
+        default=1.5, ge=0, le=6, description="The tail starts this many sigmas above mchar."
+    )
 
     def check(self) -> None:
         super().check()

@@ -1,0 +1,62 @@
+"""Collects the doubts that typed values raise while a study is read, and says where each was typed."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from logictree.problems import Position, Problem
+from logictree.tree.nodes import Choice, Expression, Fields, Groups, Items
+
+
+class Doubts:
+    """A listener for `units.listening`. One slip made along a list or down a column is one warning."""
+
+    def __init__(self, file: Position) -> None:
+        self._file = file
+        self._found: dict[tuple[Position, str], str] = {}
+
+    def __call__(self, value: Any, message: str, fix: str) -> None:
+        self._found.setdefault((getattr(value, "position", None) or self._file, message), fix)
+
+    def problems(self, subtrees: Mapping[str, Expression]) -> list[Problem]:
+        """`subtrees` are searched for the name of each value's place."""
+        if not self._found:
+            return []
+        places: dict[Position, str] = {}
+        seen: set[Expression] = set()
+        for name, expression in subtrees.items():
+            places = dict(_places(expression, name, seen)) | places
+        alike: dict[tuple[Any, ...], list[Problem]] = {}
+        for (position, message), fix in sorted(self._found.items()):
+            subject = places.get(position, "")
+            along = subject or (position.sheet, position.column)
+            words = "".join(letter for letter in message if letter.isalpha() and letter != "e")
+            alike.setdefault((position.file, along, words), []).append(
+                Problem(position, subject, message, fix)
+            )
+        return [
+            Problem(first.position, first.subject, first.message + _and_more(len(more)), first.fix)
+            for first, *more in alike.values()
+        ]
+
+
+def _and_more(count: int) -> str:
+    return f" (and {count:,} more like it)" if count else ""
+
+
+def _places(expression: Expression, name: str, seen: set[Expression]) -> Iterator[tuple[Position, str]]:
+    if expression in seen:
+        return
+    seen.add(expression)
+    yield expression.position, name
+    match expression:
+        case Fields():
+            for key, field in expression.fields.items():
+                yield from _places(field, f"{name}.{key}" if name else key, seen)
+        case Items():
+            for item in expression.items:
+                yield from _places(item, name, seen)
+        case Choice():
+            for value in expression.values:
+                yield from _places(value, name, seen)
+        case Groups():
+            yield from _places(expression.groups, name, seen)
