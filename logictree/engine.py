@@ -1,5 +1,6 @@
 """Takes a study through its stages: plan, leaves, statistics, deaggregation, files and report."""
 
+import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ from logictree.plan.deaggregation import DEAGGREGATION, compute_deaggregation
 from logictree.plan.hazard import LEAVES, compute_hazard
 from logictree.plan.plan import Plan
 from logictree.problems import InputError, Position, Problem
+from logictree.results.checks import run_warnings
 from logictree.results.folder import FORMAT, replacing
 from logictree.results.layout import FORMAT_VERSION, deaggregation_variables, hazard_variables
 from logictree.results.results import Results
@@ -32,6 +34,11 @@ from logictree.study.study import Study
 COMPILING = "Compiling the numerical code for this machine. Only the first run does this."
 
 
+def log_warnings(warnings: list[Problem]) -> None:
+    for warning in warnings:
+        logging.getLogger("logictree").warning("%s", warning)
+
+
 def run_study(
     study: Study,
     out: Path | None,
@@ -40,7 +47,9 @@ def run_study(
     report: bool,
     say: Callable[[str], None],
     progress: Progress,
+    warn: Callable[[list[Problem]], None] = log_warnings,
 ) -> Results:
+    """`warn` is given the warnings that only the run could find, before anything is written."""
     if study.settings is None:
         raise InputError(
             Problem(
@@ -51,10 +60,10 @@ def run_study(
             )
         )
     if out is None:
-        return _compute(study, study.settings, where, cache, report, say, progress)
+        return _compute(study, study.settings, where, cache, report, say, progress, warn)
     folder = out.resolve()
     with replacing(folder) as staging:
-        results = _compute(study, study.settings, where, cache, report, say, progress)
+        results = _compute(study, study.settings, where, cache, report, say, progress, warn)
         results.folder = folder
         results.write(staging, study.files)
         if report:
@@ -74,6 +83,7 @@ def _compute(
     report: bool,
     say: Callable[[str], None],
     progress: Progress,
+    warn: Callable[[list[Problem]], None],
 ) -> Results:
     started, timings = datetime.now(UTC), dict[str, float]()
     with _timed(timings, "plan"):
@@ -106,8 +116,11 @@ def _compute(
         cache.trim()
         if cache.trouble:
             say(cache.trouble)
+    warnings = run_warnings(study, {name: variable.values for name, variable in variables.items()})
+    warn(warnings)
     timings["total"] = round(timings["total"] + timings["plan"], 3)
     info = _info(study, plan, aggregator, stream) | {
+        "warnings": list(map(str, [*study.warnings, *warnings])),
         "cluster": cluster,
         "started": started.isoformat(timespec="seconds"),
         "timings": timings,
@@ -136,11 +149,6 @@ def _aggregator(plan: Plan, branches: list[tuple[int, int]]) -> Aggregator:
 def _info(study: Study, plan: Plan, aggregator: Aggregator, stream: Stream) -> dict[str, Any]:
     run, tree = plan.settings.run, study.tree
     sampled = {"samples": aggregator.count, "seed": aggregator.seed} if aggregator.method == "sample" else {}
-    steps = ("rupture_step", "area_step", "max_distance")
-    by_region = {
-        key: {subtree.name: run.integration.in_region(key, subtree.name) for subtree in tree.regions}
-        for key in steps
-    }
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -155,13 +163,12 @@ def _info(study: Study, plan: Plan, aggregator: Aggregator, stream: Stream) -> d
         **sampled,
         "fractile_rule": run.aggregation.fractile_rule,
         "exposure_time": run.exposure_time,
-        "integration": run.integration.model_dump() | by_region,
+        "integration": run.integration.record([region.name for region in tree.regions]),
         "tasks": {"computed": stream.computed[LEAVES], "cached": stream.cached[LEAVES]},
         "deaggregation_tasks": {
             "computed": stream.computed[DEAGGREGATION],
             "cached": stream.cached[DEAGGREGATION],
         },
-        "warnings": list(map(str, study.warnings)),
         "illustrative": list(dict.fromkeys(name for name, _ in study.illustrative)),
         "versions": package_versions(),
         "code_fingerprint": code_fingerprint(),

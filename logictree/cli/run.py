@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -73,7 +74,8 @@ def run(
     if dry_run and not cluster:
         raise typer.BadParameter("--dry-run prints a job script, so it needs --cluster FILE")
     study = load(file, pin=read_pins(pin))
-    print_problems(study.warnings, "warning: ")
+    warn = partial(print_problems, label="warning: ")
+    warn(study.warnings)
     if dry_run and cluster:
         from logictree.cluster.queues.jobqueue import job_script
 
@@ -82,7 +84,7 @@ def run(
     folder = out or Path("output", study.path.parent.name if file.stem == "run" else file.stem)
     with _progress_bars() as progress:
         results = run_study(
-            study, folder, where, None if no_cache else Cache(cache), not no_report, _say, progress
+            study, folder, where, None if no_cache else Cache(cache), not no_report, _say, progress, warn
         )
     _print_summary(results, folder, not no_report, time.perf_counter() - started)
 
@@ -124,6 +126,8 @@ def _print_summary(results: "Results", folder: Path, report: bool, seconds: floa
     print(f"  leaf tasks: {tasks['computed']:,} computed, {tasks['cached']:,} reused; {seconds:.1f} s in all")
     if info["illustrative"]:
         print("  some inputs are illustrative: this is not a real site's hazard")
+    if results.warnings:
+        print(f"  {count(len(results.warnings), 'warning')}: see above, or run.json")
     rate = main_rate(a["uhs_rate"])
     imts = range(0, len(a["imt"]), math.ceil(len(a["imt"]) / SUMMARY_IMTS))
     print(f"\nMean ground motion (g) at {a['uhs_rate'][rate]:.3g} a year")

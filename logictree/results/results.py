@@ -23,7 +23,7 @@ COORDINATES = (
 
 
 class Results:
-    """`dataset`, `table`, `info` and `folder` are public."""
+    """`dataset`, `table`, `info`, `warnings` and `folder` are public."""
 
     def __init__(
         self,
@@ -38,6 +38,11 @@ class Results:
         self.folder = folder
         """Where the results are stored; None if they are in memory only."""
         self.arrays: Arrays = {name: variable.values for name, variable in variables.items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the inputs, and then those that only the run could find."""
+        return list(self.info["warnings"])
 
     @cached_property
     def dataset(self) -> "xarray.Dataset":
