@@ -2,11 +2,13 @@
 
 import difflib
 import os
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 ON_BRANCHES = " (on "  # starts the end of a message that names the branches where it holds
+LISTED_PLACES = 3  # of warnings of one kind; more of them become one warning
 
 
 @dataclass(frozen=True, order=True)
@@ -28,12 +30,16 @@ class Position:
 
 @dataclass(frozen=True)
 class Problem:
-    """An error or a warning. `subject` is the node, source or setting that it concerns."""
+    """An error or a warning. `subject` is the node, source or setting that it concerns.
+
+    A warning that stands for many of its kind has them all in `alike`.
+    """
 
     position: Position
     subject: str
     message: str
     fix: str
+    alike: tuple["Problem", ...] = field(default=(), compare=False, repr=False)
 
     def __str__(self) -> str:
         subject = f"{self.subject}: " if self.subject else ""
@@ -63,6 +69,35 @@ def once_each(problems: Iterable[Problem]) -> list[Problem]:
         subject = first.subject + (f" and {len(more)} more" if more else "")
         same = all(other.message == first.message for other in others)
         merged.append(replace(first, subject=subject, message=first.message if same else message))
+    return merged
+
+
+def grouped(warnings: Iterable[Problem], names: Collection[str] = ()) -> list[Problem]:
+    """Many warnings of one kind become one, with their count and the first few places.
+
+    They are of one kind if they differ only in numbers, quoted text, branches and the sources' `names`.
+    """
+
+    def kind(text: str) -> str:
+        words = re.split(r"([\w-]+)", re.sub(r"'[^']*'", "0", text.partition(ON_BRANCHES)[0]))
+        masked = "".join("0" if word in names or re.match(r"-?\d", word) else word for word in words)
+        return re.sub(r"0(?:[^a-zA-Z]|and|more)*", "0", masked)  # a list of any length
+
+    kinds: dict[tuple[str, str], list[Problem]] = {}
+    for warning in warnings:
+        for each in warning.alike or (warning,):
+            kinds.setdefault((kind(each.message), kind(each.fix)), []).append(each)
+    merged = []
+    for first, *others in kinds.values():
+        if len(others) < LISTED_PLACES:
+            merged += [first, *others]
+            continue
+        places = ", ".join(
+            f"{other.subject} at {other.position.file.name}:{other.position.line}".removeprefix(" at ")
+            for other in others[: LISTED_PLACES - 1]
+        )
+        message = f"{first.message} (and {len(others):,} more like it: {places}, ...)"
+        merged.append(replace(first, message=message, alike=(first, *others)))
     return merged
 
 

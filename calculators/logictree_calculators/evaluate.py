@@ -51,6 +51,7 @@ class GroundMotions:
             z1pt0=site.z1pt0,
             z2pt5=site.z2pt5,
             backarc=site.backarc,
+            openquake=site.openquake,
         )
 
     def ln_median(self, median: Median) -> Floats:

@@ -25,6 +25,7 @@ class Site:
     z1pt0: float | None = None
     z2pt5: float | None = None
     backarc: bool = False
+    openquake: tuple[tuple[str, float | str], ...] = ()  # values that only OpenQuake's models read
 
 
 @dataclass(frozen=True, eq=False)

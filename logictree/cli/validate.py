@@ -47,6 +47,8 @@ def _record(problem: Problem) -> dict[str, Any]:
     where = {"file": str(position.file), "line": position.line, "column": position.column}
     if position.sheet:
         where["sheet"] = position.sheet
+    if problem.alike:
+        where["alike"] = list(map(_record, problem.alike))
     return where | {
         "subject": problem.subject,
         "message": problem.message,

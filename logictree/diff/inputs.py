@@ -48,7 +48,8 @@ def _sites(results: Results) -> dict[str, Any]:
     settings = results.study().settings
     assert settings
     return {
-        name: asdict(site) | {"label": settings.site_labels.get(name)}
+        name: asdict(site)
+        | {"openquake": dict(site.openquake) or None, "label": settings.site_labels.get(name)}
         for name, site in settings.sites.items()
     }
 

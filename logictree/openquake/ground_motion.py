@@ -18,7 +18,7 @@ from logictree.openquake.writing import Commented, Names, csv_text, node
 from logictree.problems import suggest
 from logictree_models.errors import ModelError
 from logictree_models.gmm import build_model, read_table
-from logictree_models.gmm.openquake import LOADING_OPTIONS, PREFIX
+from logictree_models.gmm.openquake import PREFIX
 
 _SAME: dict[str, Any] = {
     "AbrahamsonEtAl2014": "ask14",
@@ -141,7 +141,7 @@ class GroundMotion:
         if ours is not None and self.covers(ours):
             return ours
         for key, value in options.items():
-            if LOADING_OPTIONS.search(key) or not isinstance(value, str | int | float):
+            if not isinstance(value, str | int | float):
                 fix = "use a model that needs no other model, table or file"
                 raise refusal(element.position, "", f"{name} with the option {key}", fix)
         if importlib.util.find_spec("openquake") is not None:

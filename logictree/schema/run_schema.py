@@ -67,6 +67,9 @@ class SiteEntry(Schema):
         default=None, description="Depth to Vs 2.5 km/s, in km. By default each model's own value."
     )
     backarc: Flag = Field(default=False, description="Whether the site lies behind the volcanic arc.")
+    openquake: dict[str, Annotated[Real, PURE] | str | Flag] = Field(
+        default={}, description="Other values that OpenQuake's models read, by its names and in its units."
+    )
     label: Name = Field(default="", description="What figures and the report show in place of its id.")
 
 

@@ -37,7 +37,9 @@ from logictree_calculators.motion import Component, Median, Scatter, Site, Varyi
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 from logictree_models.gmm import MODELS, GroundMotionModel, build_model, model_class
+from logictree_models.gmm.openquake import OpenQuakeModel
 from logictree_models.gmm.tabulated import TabulatedModel
+from logictree_models.units import doubt
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,7 @@ class RegionReader:
 
     def __init__(self, files: InputFiles, sites: dict[str, Site], periods: Sequence[float]) -> None:
         self._quantities, self._periods = QuantityReader(files, sites, periods), periods
-        self._files, self._memo = files, Memo()
+        self._files, self._sites, self._memo = files, sites, Memo()
         self._equal: dict[Any, Any] = {}
 
     def read(
@@ -134,6 +136,8 @@ class RegionReader:
             model = build_model(name.strip(), options)
         except ValidationError as error:
             raise Mistakes(*translate(error, kind, ("name",))) from None
+        if isinstance(model, OpenQuakeModel):
+            self._check_foreign(model, name)
         gaps = {}
         for imt, period in enumerate(self._periods):
             try:
@@ -141,6 +145,16 @@ class RegionReader:
             except ModelError as error:
                 gaps[imt] = Mistake(error.field, error.message, error.fix)
         return self._equal.setdefault(model, model), gaps
+
+    def _check_foreign(self, model: OpenQuakeModel, typed: str) -> None:
+        for key in model.site_values:
+            if lacking := [name for name, site in self._sites.items() if key not in dict(site.openquake)]:
+                fix = f"give each site `openquake: {{{key}: ...}}`, or a column openquake_{key}"
+                raise refuse(f"{model.name} needs {key}, which the site {lacking[0]} does not have", fix)
+        if model.averages_three_medians:
+            message = f"{model.name} gives its central median alone, where OpenQuake averages three hazards"
+            fix = "make a node of its NSHMPLower, plain and NSHMPUpper models, weighted 0.185, 0.63 and 0.185"
+            doubt(typed, message, fix)
 
     def _coefficients(self, value: Any) -> tuple[tuple[str, tuple[tuple[float, float], ...]], ...]:
         given = parse(schema.Rows, mapping(value, "{table: coefficients.csv}"))

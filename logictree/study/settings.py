@@ -1,12 +1,13 @@
 """Reads a run file's sites, levels and other settings."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from logictree import limits
 from logictree.formats.files import InputFiles
-from logictree.formats.tables import Row, read_table
+from logictree.formats.tables import Row, Table, read_table
 from logictree.formats.values import BROKEN, Text, spelling
 from logictree.periods import imt_name, parse_imt
 from logictree.problems import Problem, suggest
@@ -17,6 +18,7 @@ from logictree_calculators.motion import Site
 
 BIN_KEYS = ("magnitude_bins", "distance_bins", "epsilon_bins")
 SITE_COLUMNS = ("id", "lon", "lat", "vs30")
+OPENQUAKE_COLUMN = "openquake_"  # starts the heading of an entry of a site's `openquake`
 REMARK_COLUMNS = ("name", "note", "notes", "comment", "comments", "description")
 
 
@@ -42,7 +44,7 @@ def read_settings(value: dict[str, Any], files: InputFiles) -> Settings:
             partial(_bins, value.get("deaggregation")),
         ]
     )
-    sites = {name: Site(**entry.model_dump(exclude={"id", "label"})) for name, entry in entries.items()}
+    sites = {name: _site(entry) for name, entry in entries.items()}
     labels = {name: " ".join(entry.label.split()) for name, entry in entries.items() if entry.label.strip()}
     if None not in levels:
         if lacking := [imt_name(period) for period in run.imts if period not in levels]:
@@ -51,6 +53,11 @@ def read_settings(value: dict[str, Any], files: InputFiles) -> Settings:
             )
         return Settings(run, sites, tuple(levels[period] for period in run.imts), bins, labels)
     return Settings(run, sites, (levels[None],) * len(run.imts), bins, labels)
+
+
+def _site(entry: SiteEntry) -> Site:
+    others = sorted((name.lower(), value) for name, value in entry.openquake.items())
+    return Site(**entry.model_dump(exclude={"id", "label", "openquake"}), openquake=tuple(others))
 
 
 def _levels(run: dict[str, Any]) -> dict[float | None, tuple[float, ...]]:
@@ -91,9 +98,10 @@ def _sites(run: dict[str, Any], files: InputFiles) -> dict[str, SiteEntry]:
             places = [Mistake((index,), "", "") for index in range(len(value))]
             steps = [partial(_listed_site, entry, index) for index, entry in enumerate(value)]
         else:
-            rows = _site_rows(value, files)
+            table = _site_table(value, files)
+            rows = table.rows
             places = [Mistake((), "", "", position=row.position("id")) for row in rows]
-            steps = [partial(_tabled_site, row) for row in rows]
+            steps = [partial(_tabled_site, row, table.columns) for row in rows]
         if not 0 < len(steps) <= limits.MAX_SITES:
             raise refuse(f"there are {len(steps)} sites", f"give from 1 to {limits.MAX_SITES:,}")
         sites: dict[str, SiteEntry] = {}
@@ -116,7 +124,7 @@ def _listed_site(entry: Any, index: int) -> SiteEntry:
         return parse(SiteEntry, entry)
 
 
-def _site_rows(value: Any, files: InputFiles) -> list[Row]:
+def _site_table(value: Any, files: InputFiles) -> Table:
     given = value if isinstance(value, dict) and set(value) <= {"table", "sheet"} else {"table": value}
     name = given.get("table")
     if name is BROKEN:
@@ -128,13 +136,13 @@ def _site_rows(value: Any, files: InputFiles) -> list[Row]:
     known = list(SiteEntry.model_fields)
     table.require(SITE_COLUMNS, known)
     for column in table.columns:
-        if column not in (*known, *REMARK_COLUMNS):
+        if column not in (*known, *REMARK_COLUMNS) and not column.startswith(OPENQUAKE_COLUMN):
             message = f"the column '{column}' is not used"
             files.warn(Problem(table.heading(column), "sites", message, suggest(column, known)))
-    return table.rows
+    return table
 
 
-def _tabled_site(row: Row) -> SiteEntry:
+def _tabled_site(row: Row, columns: Sequence[str]) -> SiteEntry:
     with under():
         entry: dict[str, Any] = {"id": row.text("id") or None, "label": row.text("label")}
         reads: dict[str, partial[Any]] = {
@@ -143,6 +151,11 @@ def _tabled_site(row: Row) -> SiteEntry:
         reads |= {column: partial(row.number, column) for column in ("z1pt0", "z2pt5") if row.text(column)}
         reads |= {column: partial(row.flag, column) for column in ("vs30_measured", "backarc")}
         entry |= zip(reads, gather(reads.values()), strict=True)
+        entry["openquake"] = {
+            column.removeprefix(OPENQUAKE_COLUMN): text if text[0].isalpha() else row.number(column)
+            for column in columns
+            if column.startswith(OPENQUAKE_COLUMN) and (text := row.text(column))
+        }
     try:
         return parse(SiteEntry, entry)
     except Mistakes as error:

@@ -10,7 +10,7 @@ from typing import Any
 from logictree.formats.files import InputFiles, absolute
 from logictree.formats.values import Map, Seq, spelling
 from logictree.formats.yaml_file import load_yaml
-from logictree.problems import InputError, Position, Problem
+from logictree.problems import InputError, Position, Problem, grouped
 from logictree.schema.mistakes import MistakeLog, Mistakes, gather
 from logictree.study.checks.formulas import failing_formulas
 from logictree.study.checks.likely_mistakes import likely_mistakes
@@ -59,7 +59,11 @@ class Study:
 
     @cached_property
     def warnings(self) -> list[Problem]:
-        return [*self.reading_warnings, *likely_mistakes(self.facts, self.tree, self.settings, self.run_file)]
+        found = [
+            *self.reading_warnings,
+            *likely_mistakes(self.facts, self.tree, self.settings, self.run_file),
+        ]
+        return grouped(found, {source.name for source in self.tree.sources})
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {self.paths:,} paths, {self.leaves:,} leaves>"

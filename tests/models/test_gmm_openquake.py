@@ -10,7 +10,7 @@ import pytest
 from pydantic import ValidationError
 
 from logictree_models.errors import ModelError
-from logictree_models.gmm import Scenario, build_model, model_class, openquake
+from logictree_models.gmm import Scenario, build_model, model_class, openquake, openquake_options
 
 needs_openquake = pytest.mark.skipif(not find_spec("openquake"), reason="OpenQuake is not installed")
 
@@ -34,7 +34,7 @@ ROWS = Scenario(
 
 def test_a_missing_engine_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "openquake.hazardlib.gsim", None)
-    openquake._available.cache_clear()
+    openquake_options.available.cache_clear()
     assert model_class("OpenQuake:BooreAtkinson2008") is openquake.OpenQuakeModel
     with pytest.raises(ValidationError, match="need the OpenQuake engine"):
         build_model("openquake:BooreAtkinson2008", {})
@@ -88,6 +88,11 @@ def test_a_table_model_takes_any_magnitude_in_its_range():
         ("os.path", {}, "has no model"),
         ("ChiouYoungs2014NearFaultEffect", {}, "needs rcdpp"),
         ("GMPETable", {"gmpe_table": "mine"}, "load a file"),
+        ("NRCan15SiteTerm", {"gmpe_name": "GMPETable", "gmpe_table": "mine.hdf5"}, "load a file"),
+        ("ModifiableGMPE", {"gmpe": {"GMPETable": {"gmpe_table": "mine.hdf5"}}}, "load a file"),
+        ("ModifiableGMPE", {"gmpe": {"BooreEtAl2014": {}}, "registry": {}}, "cannot take 'registry'"),
+        ("AvgGMPE", {"b1": {"BooreEtAl2014": {"weight": 1, "regoin": "CAL"}}}, "no option 'regoin'"),
+        ("AvgPoeGMPE", {}, "branches of a node"),
         ("GMPETable", {}, "cannot be built"),
         ("BooreEtAl2014", {"regoin": "CAL"}, "no option 'regoin'"),
         ("BooreEtAl2014", {"region": "../CAL"}, "plain word"),
@@ -98,3 +103,35 @@ def test_a_table_model_takes_any_magnitude_in_its_range():
 def test_refusals_name_their_cause(name, options, message):
     with pytest.raises(ValidationError, match=message):
         build_model(f"openquake:{name}", options)
+
+
+@needs_openquake
+def test_wrappers_change_the_model_that_they_wrap():
+    def ln_median(name, vs30, **options):
+        return build_model(f"openquake:{name}", options).predict(replace(ROWS, vs30=vs30), (1.0,))[0]
+
+    # Canada's site term is Boore and Atkinson's, which at 1 s and above 300 m/s is -0.7 ln(Vs30 / 760).
+    rock = ln_median("BooreEtAl2014", 760.0)
+    soil = ln_median("NRCan15SiteTerm", 350.0, gmpe_name="BooreEtAl2014")
+    np.testing.assert_allclose(soil - rock, -0.7 * np.log(350 / 760), atol=1e-3)
+    halves = {name: {name: {"weight": 0.5}} for name in ("BooreEtAl2014", "BooreAtkinson2008")}
+    mean = (rock + ln_median("BooreAtkinson2008", 760.0)) / 2
+    np.testing.assert_allclose(ln_median("AvgGMPE", 760.0, **halves), mean)
+    doubled = {"gmpe": {"BooreEtAl2014": {}}, "set_scale_median_scalar": {"scaling_factor": 2}}
+    np.testing.assert_allclose(ln_median("ModifiableGMPE", 760.0, **doubled), rock + np.log(2))
+
+
+@needs_openquake
+def test_a_minimum_distance_moves_near_ruptures_out():
+    near = build_model("openquake:BooreAtkinson2008", {"minimum_distance": 20.0}).predict(ROWS, (0.0,))
+    moved = replace(ROWS, rjb=np.maximum(RJB, 20))
+    np.testing.assert_allclose(near, build_model("openquake:BooreAtkinson2008", {}).predict(moved, (0.0,)))
+
+
+@needs_openquake
+def test_a_site_s_other_values_reach_the_model():
+    model = build_model("openquake:KothaEtAl2020ESHM20", {})
+    assert model.site_values == ("region",)
+    model.check_period(1.0)
+    one, two = (model.predict(replace(ROWS, openquake=(("region", r),)), (0.0,))[0] for r in (1.0, 2.0))
+    assert abs(one - two).max() > 0.1

@@ -1,5 +1,6 @@
 """Ground-motion models: the median and sigma of shaking at a site, for many ruptures at once."""
 
+import json
 from collections.abc import Mapping
 
 from logictree_models.gmm.base import GroundMotionModel
@@ -34,6 +35,8 @@ def build_model(name: str, options: Mapping[str, object]) -> GroundMotionModel:
     """
     cls, fields = model_class(name), dict(options)
     if cls is OpenQuakeModel:
-        overrides = fields.pop("coefficients", ())
-        fields = {"gsim": name[len(PREFIX) :], "options": sorted(fields.items()), "coefficients": overrides}
+        ours: dict[str, object] = {
+            key: fields.pop(key) for key in ("coefficients", "minimum_distance") if key in fields
+        }
+        fields = {"gsim": name[len(PREFIX) :], "options": json.dumps(fields, default=lambda _: None), **ours}
     return cls.model_validate(fields)

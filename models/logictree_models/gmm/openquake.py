@@ -1,29 +1,24 @@
 """Any model of an installed OpenQuake engine whose inputs we have, as `openquake:BooreAtkinson2008`.
 
-OpenQuake is imported only when such a model is built, and a name is only ever looked up in its own list.
+OpenQuake is imported only when such a model is built.
 """
 
-import inspect
-import re
+import json
 import threading
-from collections.abc import Mapping
 from dataclasses import replace
-from difflib import get_close_matches
-from functools import cache, lru_cache
-from typing import Any, ClassVar, Self
+from functools import lru_cache
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import Field, StrictBool, StrictFloat, StrictInt, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 from logictree_models.gmm.base import GroundMotionModel
 from logictree_models.gmm.coefficients import PGA, Coefficients, Table
+from logictree_models.gmm.openquake_options import PREFIX, arguments, available, listed_name
 from logictree_models.gmm.scenario import RUPTURE_FIELDS, Scenario
-
-PREFIX = "openquake:"
-
-Options = tuple[tuple[str, StrictBool | StrictInt | StrictFloat | str], ...]
+from logictree_models.units import Measure
 
 # OpenQuake's name for each input, and ours
 RUPTURE_INPUTS = {"rhypo" if name == "rhyp" else name: name for name in RUPTURE_FIELDS}
@@ -31,16 +26,22 @@ SITE_INPUTS = {"vs30", "vs30measured", "z1pt0", "z2pt5", "backarc"}
 OWN_DEPTH = -999.0
 """Asks an OpenQuake model for its own basin depth at the site's Vs30."""
 
-# Some options name a file to read or another model to load, so only these may be text, and only one word.
-TEXT_OPTIONS = re.compile(r"(\w+_)?(region|branch|model)|basin|epistemic|mag_eq|submodel|weightopt")
-LOADING_OPTIONS = re.compile(r"file|fle|tab|path|gmpe|gsim", re.IGNORECASE)
-WORD = re.compile(r"[\w +-]+")
+# Rx has a sign and Ry0 is 0 beside a rupture, so neither has a least value.
+_FLOORED = ("rrup", "rjb", "rhypo", "repi")
 
 # Only a calculation shows whether a model has a period. Some refuse one of these magnitudes or sites.
 _GEOMETRY = Scenario(
     rake=90, dip=45, width=10, ztor=20, hypo_depth=24, rrup=50, rjb=42, rx=49, ry0=0, rhyp=52, repi=46
 )
 TRIALS = (replace(_GEOMETRY, mag=7.5, vs30=760), replace(_GEOMETRY, mag=6.0, vs30=600))
+_TRIAL_SITE: dict[str, float | str] = {
+    "siteclass": "B",
+    "ec8": "A",
+    "ec8_p18": "A",
+    "geology": "UNKNOWN",
+    "soiltype": 1,
+    "z1pt4": 50,
+}
 
 # OpenQuake's table models keep the magnitudes of the current call in the shared instance.
 _LOCK = threading.Lock()
@@ -50,6 +51,7 @@ class _Named:
     """Keeps `name` off the adapter's own class, where the registry would take it for a built-in model."""
 
     gsim: str
+    options: str
 
     @property
     def name(self) -> str:
@@ -61,7 +63,7 @@ class _Named:
 
     @property
     def component(self) -> str:
-        component = _available()[self.gsim].DEFINED_FOR_INTENSITY_MEASURE_COMPONENT
+        component = _instance(self.gsim, self.options).DEFINED_FOR_INTENSITY_MEASURE_COMPONENT
         return str(getattr(component, "value", component))
 
 
@@ -71,17 +73,15 @@ class OpenQuakeModel(_Named, GroundMotionModel):  # type: ignore[override]
     table: ClassVar[Table] = {"period": ()}
 
     gsim: str = Field(description="OpenQuake's name for the model, in any case.")
-    options: Options = Field(default=(), description="Its keyword arguments, as (name, value) pairs.")
+    options: str = Field(default="{}", description="Its keyword arguments as JSON, in their order.")
+    minimum_distance: Annotated[float, Measure("km", high=30)] = Field(
+        default=0.0, ge=0, description="A nearer rupture counts as this far away."
+    )
 
     @field_validator("gsim")
     @classmethod
     def _known(cls, typed: str) -> str:
-        names, key = {name.lower(): name for name in _available()}, typed.strip().lower()
-        if key not in names:
-            close = get_close_matches(key, names, n=1)
-            fix = f"did you mean {PREFIX}{names[close[0]]}?" if close else "see `oq info gsims` for its names"
-            raise ModelError(f"OpenQuake has no model {typed!r}", fix)
-        return typed if typed in _available() else names[key]
+        return listed_name(typed)
 
     @field_validator("coefficients", mode="before")
     @classmethod
@@ -92,8 +92,7 @@ class OpenQuakeModel(_Named, GroundMotionModel):  # type: ignore[override]
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
-        gsim = _instance(self.gsim, self.options)
-        if lacking := sorted(_inputs(gsim) - RUPTURE_INPUTS.keys() - SITE_INPUTS):
+        if lacking := sorted(_inputs(self.gsim, self.options)[0] - RUPTURE_INPUTS.keys()):
             raise ModelError(
                 f"{self.name} needs {', '.join(lacking)}, which logictree does not have", "use another model"
             )
@@ -101,18 +100,29 @@ class OpenQuakeModel(_Named, GroundMotionModel):  # type: ignore[override]
 
     @property
     def requires(self) -> frozenset[str]:
-        inputs = _inputs(_instance(self.gsim, self.options))
+        inputs = _inputs(self.gsim, self.options)[0]
         return frozenset(ours for theirs, ours in RUPTURE_INPUTS.items() if theirs in inputs)
+
+    @property
+    def site_values(self) -> tuple[str, ...]:
+        """What it reads of a site that our own models do not, and which a site gives under `openquake`."""
+        return tuple(sorted(name.lower() for name in _inputs(self.gsim, self.options)[1] - SITE_INPUTS))
+
+    @property
+    def averages_three_medians(self) -> bool:
+        """OpenQuake's hazard under its `NSHMPMean` models is not that of the one median that they give."""
+        return hasattr(_instance(self.gsim, self.options), "weights_signs")
 
     def check_period(self, period: float) -> None:
         wanted = "PGA" if period == PGA else f"{period:g} s"
         fix = "leave that period out of imts, or use another model"
         kinds = _instance(self.gsim, self.options).DEFINED_FOR_INTENSITY_MEASURE_TYPES
-        if ("PGA" if period == PGA else "SA") not in {kind.__name__ for kind in kinds}:
+        if kinds and ("PGA" if period == PGA else "SA") not in {kind.__name__ for kind in kinds}:
             raise ModelError(f"{self.name} does not cover {wanted}", fix)
+        site = tuple((name, _TRIAL_SITE.get(name, 1)) for name in self.site_values)
         for trial in TRIALS:
             try:
-                self.predict(trial, (period,))
+                self.predict(replace(trial, openquake=site), (period,))
                 return
             except ModelError as error:
                 reason = error.message
@@ -139,7 +149,9 @@ class OpenQuakeModel(_Named, GroundMotionModel):  # type: ignore[override]
             return np.empty((4, order.size, 0))
         try:
             with _LOCK, np.errstate(all="ignore"):
-                outputs = _compute(_instance(self.gsim, self.options), s, periods.tolist())
+                outputs = _compute(
+                    _instance(self.gsim, self.options), s, periods.tolist(), self.minimum_distance
+                )
         except Exception as error:
             raise ModelError(
                 f"{self.name} fails ({type(error).__name__}: {error})",
@@ -153,25 +165,11 @@ class OpenQuakeModel(_Named, GroundMotionModel):  # type: ignore[override]
         return outputs[:, order]
 
 
-@cache
-def _available() -> Mapping[str, Any]:
+@lru_cache(maxsize=1024)
+def _instance(name: str, options: str) -> Any:
+    checked = arguments(name, json.loads(options))
     try:
-        from openquake.hazardlib.gsim import get_available_gsims
-    except ImportError as error:
-        raise ModelError(
-            f"{PREFIX} models need the OpenQuake engine, which cannot be imported ({error})",
-            "install openquake.engine beside logictree, on the workers too, or use a built-in model",
-        ) from error
-    return get_available_gsims()
-
-
-@lru_cache(maxsize=256)
-def _instance(name: str, options: Options) -> Any:
-    build = _available()[name]
-    for key, value in options:
-        _check_option(name, build, key, value)
-    try:
-        return build(**dict(options))
+        return available()[name](**checked)
     except Exception as error:
         raise ModelError(
             f"{PREFIX}{name} cannot be built ({type(error).__name__}: {error})",
@@ -179,33 +177,17 @@ def _instance(name: str, options: Options) -> Any:
         ) from error
 
 
-def _check_option(name: str, build: Any, key: str, value: object) -> None:
-    # An alias is a function, with its options already chosen. A class may ignore a misspelt keyword.
-    known = {
-        parameter.name
-        for parent in getattr(build, "__mro__", ())
-        for parameter in list(inspect.signature(parent.__init__).parameters.values())[1:]
-        if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
-    }
-    if key not in known:
-        fix = f"its options are {', '.join(sorted(known))}" if known else "it takes none"
-        raise ModelError(f"{PREFIX}{name} has no option {key!r}", fix, (key,))
-    if LOADING_OPTIONS.search(key):
-        raise ModelError(
-            f"the option {key} would make OpenQuake load a file or another model",
-            "use one of its named models, or write a plug-in",
-            (key,),
-        )
-    if isinstance(value, str) and not (TEXT_OPTIONS.fullmatch(key) and WORD.fullmatch(value)):
-        fix = "give a plain word" if TEXT_OPTIONS.fullmatch(key) else "give a number, true or false"
-        raise ModelError(f"the option {key} cannot be {value!r}", fix, (key,))
+@lru_cache(maxsize=1024)
+def _inputs(name: str, options: str) -> tuple[frozenset[str], frozenset[str]]:
+    """What a model reads of the rupture, and of the site. A wrapper does not declare it all by itself."""
+    from openquake.hazardlib.contexts import simple_cmaker
+
+    maker = simple_cmaker([_instance(name, options)], ["PGA"], mags=["7.50"])
+    of_rupture = {*maker.REQUIRES_RUPTURE_PARAMETERS, *maker.REQUIRES_DISTANCES}
+    return frozenset(of_rupture), frozenset(maker.REQUIRES_SITES_PARAMETERS)
 
 
-def _inputs(gsim: Any) -> set[str]:
-    return {*gsim.REQUIRES_RUPTURE_PARAMETERS, *gsim.REQUIRES_DISTANCES, *gsim.REQUIRES_SITES_PARAMETERS}
-
-
-def _compute(gsim: Any, s: Scenario, periods: list[float]) -> Floats:
+def _compute(gsim: Any, s: Scenario, periods: list[float], least_distance: float) -> Floats:
     from openquake.hazardlib.contexts import simple_cmaker
 
     imts = ["PGA" if period == PGA else f"SA({period})" for period in periods]
@@ -218,7 +200,12 @@ def _compute(gsim: Any, s: Scenario, periods: list[float]) -> Floats:
         "z1pt0": OWN_DEPTH if s.z1pt0 is None else 1000 * s.z1pt0,
         "z2pt5": OWN_DEPTH if s.z2pt5 is None else s.z2pt5,
     }
-    context = maker.new_ctx(s.size)
-    for name in values.keys() & set(context.dtype.names):
+    values |= {name: np.maximum(values[name], least_distance) for name in _FLOORED if least_distance}
+    given = dict(s.openquake)
+    values |= {name: given[name.lower()] for name in set(maker.REQUIRES_SITES_PARAMETERS) - SITE_INPUTS}
+    # Canada's slab models write Rhyp at long periods, though they do not ask for it.
+    columns = dict(maker.new_ctx(1).dtype.descr) | {"rhypo": float}
+    context = np.zeros(s.size, list(columns.items())).view(np.recarray)
+    for name in values.keys() & columns.keys():
         context[name] = values[name]
     return maker.get_mean_stds([context])[:, 0].astype(float)

@@ -9,6 +9,7 @@ Deviations: Vs30 is ignored. The c3 term is 0 above M 8.5, where it has no real 
 from typing import ClassVar
 
 import numpy as np
+from pydantic import Field
 
 from logictree_models.arrays import Floats
 from logictree_models.gmm.base import GroundMotionModel, Limits
@@ -35,8 +36,10 @@ class Sadigh97(GroundMotionModel):
         "c6_large": 0.524,
     }
 
+    saturate: bool = Field(default=False, description="Count magnitudes above 8.5 as 8.5, as OpenQuake does.")
+
     def evaluate(self, s: Scenario, c: Coefficients) -> tuple[Floats, Floats]:
-        m = s.run_mag
+        m = np.minimum(s.run_mag, 8.5) if self.saturate else s.run_mag
         large = m > 6.5
 
         # Table 2

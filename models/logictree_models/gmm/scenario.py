@@ -42,6 +42,7 @@ class Scenario:
     z1pt0: float | None = None
     z2pt5: float | None = None
     backarc: bool = False
+    openquake: tuple[tuple[str, float | str], ...] = ()  # site values that only OpenQuake's models read
     magnitudes: Floats | None = None
     counts: Ints | None = None
 
