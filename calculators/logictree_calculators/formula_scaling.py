@@ -18,6 +18,7 @@ class FormulaScaling(ScalingLaw):
     """Magnitude from size. Size from magnitude is its inverse, at the rupture's aspect ratio."""
 
     formula: Formula
+    constants: tuple[tuple[str, float], ...] = ()
 
     def magnitude(self, area: float, length: float, rake: float) -> float:
         magnitude = float(self._evaluate(area, length, rake))
@@ -43,4 +44,5 @@ class FormulaScaling(ScalingLaw):
         return np.sqrt(area * aspect_ratio), np.sqrt(area / aspect_ratio)
 
     def _evaluate(self, area: float | Floats, length: float | Floats, rake: float) -> float | Floats:
-        return self.formula.evaluate({"area": area, "length": length, "width": area / length, "rake": rake})
+        size = {"area": area, "length": length, "width": area / length, "rake": rake}
+        return self.formula.evaluate(size | dict(self.constants))

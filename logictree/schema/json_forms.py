@@ -13,6 +13,7 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from logictree.schema.fields import as_text
 from logictree.schema.run_schema import Listed
+from logictree.tree.distributions import PARAMETERS
 from logictree.tree.language import RESERVED
 
 Json = dict[str, Any]
@@ -73,6 +74,7 @@ class Forms:
         self._values: dict[str, Json] = {}
         self._nodes = True
         anything = _ref("anything")
+        self.value({"type": "number"}, "number")
         mapping = self.mapping(anything, {"table": anything})
         self.value(
             either(SCALAR, {"type": "null"}, {"type": "array", "items": anything}, mapping), "anything"
@@ -103,7 +105,9 @@ class Forms:
                 "default": own,
             }
             node = {"type": "object", "allOf": [_ref("node")], "properties": inside}
-            others = (_ref("reference"), node) if self._nodes else (_ref("included"),)
+            others: tuple[Json, ...] = (_ref("reference"), node) if self._nodes else (_ref("included"),)
+            if self._nodes and _takes_a_number(schema):
+                others = (*others, _ref("formula"), _ref("distribution"))
             self.define(either(schema, *others), name)
         return dict(self._values[key])
 
@@ -177,6 +181,10 @@ class Forms:
         return schema
 
 
+def _takes_a_number(schema: Json) -> bool:
+    return schema.get("type") in ("number", "integer") or any(map(_takes_a_number, schema.get("anyOf", ())))
+
+
 def _measure_in_words(field: Json) -> str:
     for part in (field, *field.get("anyOf", ()), field.get("items", {})):
         unit, span = part.get("unit"), part.get("plausible")
@@ -226,6 +234,28 @@ def _language() -> dict[str, Json]:
         "label": LABEL,
     }
     branches = listed(_record(branch, ["id", "weight", "value"]), "A node with named branches.")
+    table = {
+        "table": TEXT
+        | {"description": "A CSV or xlsx file with the columns id, weight, and value or fields."},
+        "sheet": SCALAR | {"description": "The sheet of an xlsx file."},
+        "where": {"type": "object", "additionalProperties": SCALAR, "description": "Picks rows by column."},
+    }
+    branches["anyOf"].append(form(table, "table"))
+    named = {"type": "object", "additionalProperties": _ref("number"), "properties": {"include": INCLUDE}}
+    formula = {
+        "formula": either(TEXT, _ref("node")) | {"description": "Arithmetic on the names in `with`."},
+        "with": either(named, _ref("node"), _ref("reference")) | {"description": "Numbers, nodes or $name."},
+    }
+
+    def distribution(name: str, *parameters: str) -> Json:
+        keys = {
+            "distribution": names([name]) | {"description": "A node of this distribution's percentiles."},
+            **dict.fromkeys(parameters, _ref("anything")),
+            "points": {"enum": [3, 5, 7], "default": 3, "description": "The number of branches."},
+            "label": LABEL,
+        }
+        return form(keys, "distribution", *parameters)
+
     conditional = {
         "depends_on": SCALAR | {"description": "The named node that decides this value."},
         "cases": {"type": "object", "description": "A value or a node for each of its branches."},
@@ -238,7 +268,9 @@ def _language() -> dict[str, Json]:
             "description": "A named node: $name or $name.field.",
         },
         "included": form({}) | {"required": ["include"]},
-        "weight": either(share, by_period, _ref("included")),
+        "weight": either(share, by_period, _ref("formula"), _ref("included")),
+        "formula": form(formula, "formula"),
+        "distribution": either(*(distribution(name, *keys) for name, keys in PARAMETERS.items())),
         "node": either(
             form(values, "values", "weights"),
             form({"branches": branches, "label": LABEL}, "branches"),

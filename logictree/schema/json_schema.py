@@ -81,7 +81,7 @@ def _root(forms: Forms, side: str, key: str, member: Json, description: str) -> 
 
 
 def _ssc(forms: Forms) -> Json:
-    law = forms.value(either(names(SCALING_LAWS), forms.model(source.ScalingFormula)), "scaling")
+    law = forms.value(either(names(SCALING_LAWS), {"$ref": "#/definitions/formula"}), "scaling")
     feature = forms.model(source.GeoJson, geojson=TEXT)
     line = forms.value(either(forms.field(source.Line), feature), "line")
     edge = forms.value(either(forms.field(source.Edge), feature), "edge")

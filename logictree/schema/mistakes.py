@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from logictree.formats.values import BROKEN, spelling
 from logictree.problems import ON_BRANCHES, InputError, Position, Problem, nearest, suggest
+from logictree.tree.formulas import Unworked
 from logictree.tree.nodes import Assignment, Expression, locate
 from logictree_models.errors import ModelError
 
@@ -133,7 +134,23 @@ def parse(model: type[Model], value: Any, also: Iterable[str] = ()) -> Model:
     try:
         return model.model_validate(value)
     except ValidationError as error:
-        raise Mistakes(*translate(error, model, also)) from None
+        mistakes = translate(error, model, also)
+        if "formula" not in model.model_fields:
+            mistakes = list(dict.fromkeys(_or_unworked(mistake, value) for mistake in mistakes))
+        raise Mistakes(*mistakes) from None
+
+
+def _or_unworked(mistake: Mistake, value: Any) -> Mistake:
+    """What is wrong at or inside a formula or a distribution is that it gave no number."""
+    for depth, key in enumerate((*mistake.keys, None)):
+        if isinstance(value, Unworked):
+            return Mistake((*mistake.keys[:depth], *value.error.field), value.error.message, value.error.fix)
+        if key not in (
+            value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ()
+        ):
+            break
+        value = value[key]
+    return mistake
 
 
 def parse_field(model: type[BaseModel], value: Any) -> Any:

@@ -24,6 +24,8 @@ from logictree.schema.mistakes import (
     under,
 )
 from logictree.study.shapes import file_name
+from logictree.tree.distributions import as_formula
+from logictree.tree.formulas import Unworked
 from logictree.tree.nodes import same_id
 from logictree_calculators.formula import Formula
 from logictree_calculators.motion import MODEL_VARIABLES, RUPTURE_VARIABLES, Quantity, Site, Varying
@@ -92,6 +94,10 @@ class QuantityReader:
         return self._memo((path, given.sheet, tuple(given.where.items())), (), self._select, given)
 
     def _read(self, value: Any) -> QuantityWithGaps:
+        if isinstance(value, Unworked) and "distribution" in value:
+            if "fractile" not in value or not any(isinstance(item, dict) for item in value.values()):
+                raise refuse(value.error.message, value.error.fix, *value.error.field)
+            value = as_formula(value)
         if not isinstance(value, dict):
             number = parse_field(schema.Constant, value)
             return QuantityWithGaps(self._array(np.full((1, len(self._periods)), number)), {}, number)

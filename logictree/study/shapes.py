@@ -24,9 +24,9 @@ from logictree.schema.mistakes import (
     under,
 )
 from logictree.schema.run_schema import Integration
+from logictree.tree.formulas import AlreadyReportedError, Worked, read_formula
 from logictree.tree.weights import check_sum
 from logictree_calculators.family import Ruptures
-from logictree_calculators.formula import Formula
 from logictree_calculators.formula_scaling import VARIABLES, FormulaScaling
 from logictree_calculators.ruptures import FloatingRuptures, HypocentreDepth, RuptureSize, ZoneRuptures
 from logictree_models.geometry import FaultSection, InterfaceSection, Mechanism, Surface, Zone
@@ -54,15 +54,22 @@ class Layout:
 
 
 def read_scaling(value: Any) -> ScalingLaw:
+    value = value.given if isinstance(value, Worked) else value
     if not isinstance(value, dict):
         return choose(SCALING_LAWS, value, "a scaling law")()
-    text = parse(schema.ScalingFormula, value).formula
-    with under("formula"):
-        formula = Formula(text)
-        if unknown := sorted(formula.names - set(VARIABLES)):
-            message = "the formula uses '{}', which is unknown"
-            raise Mistakes(*(Mistake((), message.format(name), suggest(name, VARIABLES)) for name in unknown))
-    return FormulaScaling(formula)
+    text = parse(schema.ScalingFormula, {key: item for key, item in value.items() if key != "with"}).formula
+    with under():
+        try:
+            formula, constants = read_formula(value | {"formula": text})
+        except AlreadyReportedError:
+            raise Mistakes from None
+    if taken := [key for key in value.get("with", ()) if key.lower() in VARIABLES]:
+        raise refuse(f"the name '{taken[0]}' is taken", "choose another", "with", taken[0])
+    known = [*VARIABLES, *constants]
+    if unknown := sorted(formula.names - set(known)):
+        message = "the formula uses '{}', which is unknown"
+        raise Mistakes(*(Mistake(("formula",), message.format(n), suggest(n, known)) for n in unknown))
+    return FormulaScaling(formula, tuple(sorted(constants.items())))
 
 
 def file_name(value: Any, *keys: str) -> Text:

@@ -79,7 +79,9 @@ def _listed(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
         if isinstance(value, Map | Seq):
             fix = "use `branches`, each with an id, a weight and a value"
             raise InputError(Problem(at, name, "`values` takes numbers and names only", fix))
-        entries.append((Branch(spelling(value), _weight(weight, weight_at, name, problems), at), value, at))
+        branch = Branch(spelling(value), _weight(weight, weight_at, name, problems), at)
+        branch.weight_position = weight_at
+        entries.append((branch, value, at))
     return entries
 
 
@@ -108,7 +110,7 @@ def _named(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
         else:
             weight = _weight(given["weight"], given.positions["weight"], name, problems)
             note, label = spelling(given.get("note") or ""), read_label(given, name, problems)
-            branch = Branch(spelling(given["id"]), weight, at, note, label)
+            branch = Branch(spelling(given["id"]), weight, at, note, label, given.positions["weight"])
             entries.append((branch, given["value"], given.positions["value"]))
     if mistakes:
         raise InputError(*mistakes)

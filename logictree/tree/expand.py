@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from logictree.tree.formulas import worked
 from logictree.tree.nodes import (
     Assignment,
     Choice,
+    Computed,
     Expression,
     Fields,
     Groups,
@@ -41,6 +43,11 @@ class Expander:
             match expression:
                 case Choice():
                     found = self._choose(expression, self.leaves)
+                case Computed():
+                    found = [
+                        (assignment, worked(expression.work, row, expression.position))
+                        for assignment, row in self._combine(expression.fields)
+                    ]
                 case Fields():
                     found = self._combine(expression.fields)
                 case Items():

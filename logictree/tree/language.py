@@ -5,16 +5,22 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from logictree.formats.files import InputFiles
-from logictree.formats.values import BROKEN, Map, Seq, Text, spelling
+from logictree.formats.values import BROKEN, Map, Number, Seq, Text, spelling
 from logictree.formats.yaml_file import load_yaml
 from logictree.limits import MAX_REFERENCE_DEPTH
 from logictree.problems import InputError, Position, Problem, nearest, suggest
+from logictree.tree import distributions
+from logictree.tree.branch_table import table_branches
 from logictree.tree.branches import read_branches, read_label
+from logictree.tree.formulas import evaluate, is_formula, worked
 from logictree.tree.nodes import (
+    Branch,
     Choice,
+    Computed,
     Expression,
     Fields,
     Groups,
@@ -25,6 +31,7 @@ from logictree.tree.nodes import (
     member,
     same_id,
 )
+from logictree_models.errors import ModelError
 
 RESERVED = frozenset(
     [
@@ -191,7 +198,34 @@ class Language:
                 fields[key] = Scalar(read_label(value, place.name, self.problems), value.positions[key])
             elif key not in ("nodes", *REMARKS):
                 fields[key] = self.read(item, value.positions[key], place.at_key(key))
-        return Fields(fields, value.position, value.key_positions, spelling(value.get("note") or ""))
+        parts = fields, value.position, value.key_positions, spelling(value.get("note") or "")
+        if place.role or place.name.endswith(".where"):  # the keys are users' names
+            return Fields(*parts)
+        if distributions.may_be_distribution(value):
+            return self._distribution(value, Fields(*parts), place)
+        return Computed(*parts, work=evaluate) if is_formula(value) else Fields(*parts)
+
+    def _distribution(self, value: Map, given: Fields, place: Place) -> Expression:
+        """Its parameters may be nodes, and are then decided apart from the percentile."""
+        at = given.position
+        try:
+            points = distributions.points(value)
+        except ModelError as error:
+            return Computed(given.fields, at, given.key_positions, work=partial(_refuse, error))
+        branches = [Branch(f"p{100 * chance:.0f}", weight, value.position) for chance, weight in points]
+        node = self._add_node(value, branches, place)
+        node.weights_from, node.origin = "distribution", distributions.describe(value)
+        parameters = {key: item for key, item in given.fields.items() if key not in ("label", "points")}
+        work, positions = distributions.quantile, {**given.key_positions, "fractile": at}
+        values: list[Expression] = []
+        for chance, _ in points:
+            fields = parameters | {"fractile": Scalar(chance, at)}
+            plain = {key: item.value for key, item in fields.items() if isinstance(item, Scalar)}
+            if len(plain) == len(fields) and isinstance(number := worked(work, plain, at), float):
+                values.append(Scalar(Number(number, f"{number:.6g}", at), at))
+            else:
+                values.append(Computed(fields, at, positions, work=work))
+        return Choice(node, values, value.position, distribution=given)
 
     def _groups(self, value: Any, position: Position, place: Place) -> Expression:
         first = len(self.nodes)
@@ -220,19 +254,34 @@ class Language:
     def _node(self, value: Map, place: Place) -> Expression:
         keys = ("branches",) if "branches" in value else ("values", "weights")
         self._check_keys(value, (*keys, *REMARKS, "label"), place)
-        branches = read_branches(value, place.name, self.problems)
+        table, listed = value.get("branches"), value
+        if tabled := isinstance(table, Map) and "table" in table:
+            listed = Map(value.position)
+            try:
+                rows = table_branches(value["branches"], self.files)
+            except InputError as error:
+                self.problems += [replace(problem, subject=place.name) for problem in error.problems]
+                return Scalar(BROKEN, value.position)
+            listed.put("branches", rows, rows.position, rows.position)
+        branches = read_branches(listed, place.name, self.problems)
         if not branches:
             return Scalar(BROKEN, value.position)
-        note, illustrative = spelling(value.get("note") or ""), value.get("illustrative") is True
-        node = Node(place.name, [branch for branch, _, _ in branches], value.position, note, illustrative)
-        node.under, node.label = place.under, read_label(value, place.name, self.problems)
-        self.nodes.append(node)
-        self._prefixes[node] = place.prefix
+        node = self._add_node(value, [branch for branch, _, _ in branches], place)
+        if tabled:
+            node.weights_from, node.origin = "table", f"from {value['branches']['table']}"
         values = [
             self.read(item, at, replace(place, name=f"{place.name}[{branch.id}]", under=(node, branch.id)))
             for branch, item, at in branches
         ]
         return Choice(node, values, value.position)
+
+    def _add_node(self, value: Map, branches: list[Branch], place: Place) -> Node:
+        note, illustrative = spelling(value.get("note") or ""), value.get("illustrative") is True
+        node = Node(place.name, branches, value.position, note, illustrative)
+        node.under, node.label = place.under, read_label(value, place.name, self.problems)
+        self.nodes.append(node)
+        self._prefixes[node] = place.prefix
+        return node
 
     def _conditional(self, value: Map, place: Place) -> Expression:
         self._check_keys(value, ("depends_on", "cases", "default", *REMARKS), place)
@@ -319,6 +368,10 @@ class Language:
     def _fail(self, position: Position, place: Place, message: str, fix: str) -> Scalar:
         self.problems.append(Problem(position, place.name, message, fix))
         return Scalar(BROKEN, position)
+
+
+def _refuse(error: ModelError, _: object) -> float:
+    raise error
 
 
 def _misspelt_keyword(value: Map) -> tuple[str, str] | None:

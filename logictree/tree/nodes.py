@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 from logictree.formats.values import BROKEN
 from logictree.problems import Position
@@ -17,6 +17,7 @@ class Branch:
     position: Position
     note: str = ""
     label: str = ""  # for figures; empty if none was given
+    weight_position: Position | None = None  # in YAML or in a table's cell; None in a distribution
 
     @property
     def has_weight(self) -> bool:
@@ -35,6 +36,8 @@ class Node:
     named: bool = False
     under: tuple[Node, str] | None = None
     label: str = ""  # for figures; empty if none was given
+    weights_from: Literal["typed", "table", "distribution"] = "typed"
+    origin: str = ""  # the table or the distribution, in words
 
     def find(self, branch_id: str) -> int | None:
         """The index of a branch. The spelling decides first, so that `1.1` and `1.10` can both be ids."""
@@ -73,6 +76,13 @@ class Fields:
 
 
 @dataclass(eq=False)
+class Computed(Fields):
+    """A mapping that stands for a number, which `work` finds from its values on each leaf."""
+
+    work: Callable[[Mapping[str, Any]], float] = field(kw_only=True)
+
+
+@dataclass(eq=False)
 class Choice:
     """One value for each branch of a node. `$name.field` and `depends_on` are choices on the named node."""
 
@@ -80,6 +90,7 @@ class Choice:
     values: list[Expression]
     position: Position
     conditional: bool = False
+    distribution: Fields | None = None  # that the branches stand for
 
 
 @dataclass(eq=False)
@@ -124,7 +135,9 @@ def walk(expression: Expression) -> Iterator[Expression]:
 
 
 def alternatives(expression: Expression) -> list[Expression]:
-    """What the expression may be once the nodes at its top are decided."""
+    """What the expression may be once the nodes at its top are decided. A distribution stays a mapping."""
+    if isinstance(expression, Choice) and expression.distribution:
+        return [expression.distribution]
     if not isinstance(expression, Choice):
         return [expression]
     return list(dict.fromkeys(found for value in expression.values for found in alternatives(value)))
@@ -132,6 +145,8 @@ def alternatives(expression: Expression) -> list[Expression]:
 
 def member(expression: Expression, key: str) -> Expression:
     """The value at a key on each branch; None on the branches that lack it."""
+    if isinstance(expression, Choice) and expression.distribution and key in expression.distribution.fields:
+        return expression.distribution.fields[key]
     if isinstance(expression, Choice):
         return replace(expression, values=[member(value, key) for value in expression.values])
     if isinstance(expression, Fields) and key in expression.fields:
@@ -150,7 +165,12 @@ def locate(
             case Choice() if expression.node in assignment:
                 index = assignment[expression.node]
                 node, expression = expression.node, expression.values[index]
-                if remaining and node.name == name and not isinstance(expression, Scalar):
+                if (
+                    remaining
+                    and node.name == name
+                    and not isinstance(expression, Scalar)
+                    and node.weights_from != "distribution"
+                ):
                     name += f"[{node.branches[index].id}]"
             case Groups():
                 expression = expression.groups

@@ -7,6 +7,7 @@ from typing import Any
 
 from logictree.formats.values import Map, spelling
 from logictree.periods import at_period, imt_name, parse_imt
+from logictree.tree.formulas import AlreadyReportedError, evaluate, is_formula
 from logictree_models.errors import ModelError
 
 SUM_TOLERANCE = 1e-6 * (1 + 1e-6)  # so that 0.333333 three times passes, whatever the rounding
@@ -18,6 +19,8 @@ def read_fraction(value: Any) -> float:
     """A number, or an exact fraction such as 1/3."""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
+    if isinstance(value, Map) and is_formula(value):
+        return _constant(value)
     text = spelling(value) if isinstance(value, str | bool | None) else "a list or mapping"
     if text.endswith("%"):
         raise ModelError(f"{text} is a percentage", "write a fraction of 1, as 0.2 for 20%")
@@ -27,6 +30,14 @@ def read_fraction(value: Any) -> float:
     except (ValueError, ZeroDivisionError, OverflowError):
         fix = "write it as 0.2 or 1/3, without quotes"
         raise ModelError(f"expected a number or a fraction, not {text}", fix) from None
+
+
+def _constant(formula: Map) -> float:
+    try:
+        return evaluate(formula)
+    except (ModelError, AlreadyReportedError) as error:
+        fix = "a weight's formula takes plain numbers; for weights that follow a node, use `depends_on`"
+        raise ModelError(getattr(error, "message", "the formula is broken"), fix) from None
 
 
 def read_weight(value: Any) -> Weight:

@@ -38,6 +38,9 @@ def folder(tmp_path_factory):
     shutil.copytree(ROOT / "trees", top / "trees")
     for place in ("library", "study/library"):
         shutil.copytree(ROOT / "trees" / "library", top / place)
+    for page in PAGES:  # a block headed "csv NAME" is a file that the examples may name
+        for name, text in re.findall(r"^```\w+ (\S+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+            write(top / "study", text, name)
     return top / "study"
 
 

@@ -1,6 +1,11 @@
 """Walks every path of a run, given as plain Python values. It shares no code with the product."""
 
+import math
 from fractions import Fraction
+
+from scipy.special import ndtri
+
+THREE_POINTS = {"p5": (0.05, 0.185), "p50": (0.5, 0.63), "p95": (0.95, 0.185)}
 
 
 def paths(run, period=0.0):
@@ -25,6 +30,21 @@ def _declare(holder, prefix, scope):
 
 def _spell(value):
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _quantile(chance, name, mean=None, median=None, sigma=None, low=None, high=None):
+    if name == "uniform":
+        return low + chance * (high - low)
+    shift = sigma * float(ndtri(chance))
+    return mean + shift if name == "normal" else median * math.exp(shift)
+
+
+def _worked(value):
+    """A formula of numbers alone is a number; one of the rupture is left to the sum."""
+    try:
+        return eval(value["formula"], dict(value["with"]))  # the tests' own formulas
+    except (KeyError, NameError, TypeError):
+        return value
 
 
 class _Walker:
@@ -60,6 +80,12 @@ class _Walker:
         elif "values" in value or "branches" in value:
             for id_, inner, now, product in self.branches(value, place, taken, weight):
                 yield from self.resolve(inner, f"{place}[{id_}]", scope, now, product, members, field)
+        elif "distribution" in value:
+            node = {"branches": [{"id": k, "value": q, "weight": w} for k, (q, w) in THREE_POINTS.items()]}
+            keys = sorted(value.keys() - {"distribution"})
+            for _, chance, now, product in self.branches(node, place, taken, weight):
+                for given, after, total in self.fields(value, keys, f"{place}.", scope, now, product):
+                    yield _quantile(chance, value["distribution"], **given), after, total
         elif "depends_on" in value:
             node, name, _ = scope[value["depends_on"]]
             for id_, _, now, product in self.branches(node, name, taken, weight):
@@ -71,7 +97,10 @@ class _Walker:
         else:
             scope = _declare(value, f"{place}.", scope)
             keys = sorted(value.keys() - {"nodes"}, key=lambda key: (key != "active", key))
-            yield from self.fields(value, keys, "" if members else f"{place}.", scope, taken, weight)
+            for found, now, product in self.fields(
+                value, keys, "" if members else f"{place}.", scope, taken, weight
+            ):
+                yield _worked(found), now, product
 
     def fields(self, value, keys, prefix, scope, taken, weight):
         if not keys:

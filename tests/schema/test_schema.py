@@ -83,6 +83,9 @@ def passes(place, text):
         ("source", "kind: Fault", "kind: falt"),
         ("source", "kind: fault", "kind: area"),
         ("source", "dip: $shape.dip", "dip: steep"),
+        ("source", "dip: {formula: 2 * x, with: {x: $y}}", "dip: {formula: 2 * x, wiht: {x: 1}}"),
+        ("source", "dip: {distribution: uniform, low: 1, high: 2}", "dip: {distribution: uniform, low: 1}"),
+        ("source", "dip: {branches: {table: a.csv}}", "dip: {branches: {tabel: a.csv}}"),
         ("source", "active: yes", "active: 0.8"),
         ("source", "rate: {slip_rate: 1e-1}", "rate: {slip_rate: -1}"),
         (

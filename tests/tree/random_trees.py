@@ -33,9 +33,18 @@ def random_run(seed, by_period=False):
 
     def value(names, depth=0, gmc=False):
         """A positive number, by any means."""
-        kind = rng.choice(
-            ["plain", "plain", "node", "named", "field", "cases", "nested"][: 4 if depth > 1 else 7]
-        )
+        kinds = ["plain", "plain", "node", "named", "field", "cases", "nested", "formula", "distribution"]
+        kind = rng.choice(kinds[: 4 if depth > 1 else None])
+        if kind == "formula":
+            return {"formula": "(x + 2 * y) / 3", "with": {key: value(names, depth + 1, gmc) for key in "xy"}}
+        if kind == "distribution":
+            return rng.choice(
+                [
+                    {"distribution": "normal", "mean": number(), "sigma": 0.1},
+                    {"distribution": "lognormal", "median": value(names, 2, gmc), "sigma": 0.2},
+                    {"distribution": "uniform", "low": 0.5, "high": value(names, 2, gmc)},
+                ]
+            )
         if kind == "node":
             return listed(gmc)
         if kind == "named":

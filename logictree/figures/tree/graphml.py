@@ -31,7 +31,7 @@ def graphml(study: Study, subtrees: Sequence[Subtree]) -> bytes:
         ]
         graph.add_node(
             xml_text(node.name),
-            label=xml_text(node.name),
+            label=xml_text(node.label or node.name),
             branches=json.dumps([branch.id for branch in node.branches]),
             weights=json.dumps(weights),
             used_by=json.dumps(users[node]),

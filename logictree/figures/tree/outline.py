@@ -11,7 +11,18 @@ from typing import TYPE_CHECKING
 
 from logictree.formats.values import BROKEN, spelling
 from logictree.tree.expand import nodes_in
-from logictree.tree.nodes import Branch, Choice, Expression, Fields, Groups, Items, Node, Scalar, walk
+from logictree.tree.nodes import (
+    Branch,
+    Choice,
+    Computed,
+    Expression,
+    Fields,
+    Groups,
+    Items,
+    Node,
+    Scalar,
+    walk,
+)
 
 if TYPE_CHECKING:
     from logictree.study.study import Study
@@ -34,6 +45,7 @@ class Twig:
     pinned: bool = False
     ends: bool = False  # the source is inactive or absent, so no more nodes are reached
     forks: list[Fork] = field(default_factory=list)
+    title: str = ""  # the team's label
 
 
 @dataclass
@@ -46,6 +58,7 @@ class Fork:
     note: str = ""
     shared: bool = False
     twigs: list[Twig] = field(default_factory=list)
+    title: str = ""  # the team's label
 
 
 @dataclass
@@ -54,6 +67,7 @@ class Outline:
     caption: str
     notes: list[str]
     forks: list[Fork]
+    title: str = ""  # the team's label
 
 
 def outline(study: Study, subtree: Subtree) -> Outline:
@@ -71,7 +85,7 @@ def outline(study: Study, subtree: Subtree) -> Outline:
     elif others := [_shorten(name, subtree.name) for name in inside if name not in nodes]:
         notes.append(f"Illustrative values in {', '.join(others)}.")
     forks = _Builder(study, subtree).chain([("", subtree.expression)], frozenset(), subtree.name)
-    return Outline(subtree.name, ", ".join(caption), list(dict.fromkeys(notes)), forks)
+    return Outline(subtree.name, ", ".join(caption), list(dict.fromkeys(notes)), forks, subtree.label)
 
 
 def weight_text(branch: Branch) -> str:
@@ -127,10 +141,12 @@ class _Builder:
             marks.append(
                 f"shared with {' and '.join(others) if len(others) < 3 else f'{len(others)} others'}"
             )
+        if node.origin:
+            marks.append(node.origin)
         if node.illustrative:
             marks.append("illustrative")
         label = _shorten(_shorten(node.name, prefix), self._subtree.name)
-        return Fork(label, node.name, marks, node.note if first else "", bool(others))
+        return Fork(label, node.name, marks, node.note if first else "", bool(others), title=node.label)
 
     def _twigs(
         self, node: Node, uses: list[Use], around: frozenset[Node | Groups], first: bool
@@ -149,6 +165,7 @@ class _Builder:
                     pinned=pin == index,
                     ends=absent or any(key == "active" and _is(value, False) for key, value in values),
                     forks=self.chain(values, around, f"{node.name}[{branch.id}]"),
+                    title=branch.label,
                 )
             )
         return twigs
@@ -190,6 +207,8 @@ def _detail(branch_id: str, values: list[Use]) -> str:
     """The branch's fixed values, in brief, where its id does not say them."""
     parts: dict[str, list[str]] = {}
     for key, value in values:
+        if isinstance(value, Computed) and "fractile" in value.fields:
+            continue
         pairs = value.fields.items() if isinstance(value, Fields) else [(key, value)]
         for name, item in pairs:
             if (text := _brief(item)) and text != branch_id:

@@ -79,7 +79,7 @@ def subtrees_svg(study: Study, subtrees: Sequence[Subtree]) -> str:
 
 def _subtree(study: Study, subtree: Subtree) -> _Box:
     shown, box = outline(study, subtree), _Box()
-    box.write(shown.name, 0, NOTES_WIDTH, 15, INK, BOLD)
+    box.write(shown.title or shown.name, 0, NOTES_WIDTH, 15, INK, BOLD)
     box.write(shown.caption + ("" if shown.forks else "; no nodes"), 0, NOTES_WIDTH, SMALL, GREY)
     for note in shown.notes:
         box.height += 3
@@ -133,7 +133,8 @@ class _Painter:
     def _fork(self, fork: Fork, room: float) -> tuple[_Box, _Box]:
         """The column's head, and its branches."""
         head, colour = _Box(height=3), SHARED if fork.shared else INK
-        head.write(self._cite(fork.label, fork.label, fork.note), 6, HEAD_WIDTH, SIZE, colour, BOLD)
+        title = fork.title or fork.label
+        head.write(self._cite(title, title, fork.note), 6, HEAD_WIDTH, SIZE, colour, BOLD)
         for mark in fork.marks:
             head.write(mark, 6, HEAD_WIDTH, SMALL, colour if mark.startswith("shared") else GREY, ITALIC)
         labels = [self._label(fork, twig) for twig in fork.twigs]
@@ -187,7 +188,8 @@ class _Painter:
     def _label(self, fork: Fork, twig: Twig) -> _Box:
         """All of it stands above the branch's line, so that no weight can be read as the next branch's."""
         box, colour = _Box(), PINNED if twig.pinned else GREY if twig.unused else INK
-        text = self._cite(twig.label, f"{fork.label}, {twig.label}", twig.note)
+        title = twig.title or twig.label
+        text = self._cite(title, f"{fork.title or fork.label}, {title}", twig.note)
         text += f" [{twig.weight}]" * bool(twig.weight) + " pinned" * twig.pinned
         box.write(text, 6, TWIG_WIDTH, SIZE, colour)
         box.write(twig.detail, 6, TWIG_WIDTH, SMALL, GREY)

@@ -10,7 +10,7 @@ BRANCH, LAST, ONWARD = "+- ", "`- ", "|  "
 
 
 def outline_lines(shown: Outline, width: int) -> Iterator[str]:
-    yield f"{shown.name} ({shown.caption}{'' if shown.forks else '; no nodes'})"
+    yield f"{_titled(shown.name, shown.title)} ({shown.caption}{'' if shown.forks else '; no nodes'})"
     for note in shown.notes:
         yield from _note(note, "  ", width)
     yield from _forks(shown.forks, "  ", width)
@@ -18,17 +18,23 @@ def outline_lines(shown: Outline, width: int) -> Iterator[str]:
 
 def _forks(forks: list[Fork], margin: str, width: int) -> Iterator[str]:
     for fork in forks:
-        yield margin + fork.label + (f" ({'; '.join(fork.marks)})" if fork.marks else "")
+        yield margin + _titled(fork.label, fork.title) + (f" ({'; '.join(fork.marks)})" if fork.marks else "")
         yield from _note(fork.note, margin + ONWARD, width)
         longest = max((len(twig.label) for twig in fork.twigs), default=0)
         for twig in fork.twigs:
             last = twig is fork.twigs[-1]
             state = "pinned" if twig.pinned else "not computed" if twig.unused else ""
-            parts = (twig.label.ljust(longest), twig.weight and f"[{twig.weight}]", state, twig.detail)
+            weight, title = twig.weight and f"[{twig.weight}]", twig.title and f'"{twig.title}"'
+            parts = (twig.label.ljust(longest), weight, state, title, twig.detail)
             yield (margin + (LAST if last else BRANCH) + "  ".join(filter(None, parts))).rstrip()
             inside = margin + (" " * len(ONWARD) if last else ONWARD) + "  "
             yield from _note(twig.note, inside, width)
             yield from _forks(twig.forks, inside, width)
+
+
+def _titled(name: str, title: str) -> str:
+    """The name stays, since pins need it."""
+    return f'{name} "{title}"' if title else name
 
 
 def _note(note: str, margin: str, width: int) -> list[str]:
