@@ -10,15 +10,13 @@ from logictree.cluster.cache import Cache
 from logictree.cluster.choice import ClusterChoice
 from logictree.engine import run_study
 from logictree.results.results import Results
-from logictree.study.study import Study, load
-
-PathLike = str | os.PathLike[str]
+from logictree.study.study import PathLike, Study, load
 
 _log = logging.getLogger("logictree")
 
 
 def run(
-    study: Study | PathLike,
+    study: Study | PathLike | Mapping[str, Any],
     out: PathLike | None = None,
     *,
     pin: Mapping[str, object] | None = None,
@@ -51,7 +49,7 @@ def run(
     if not isinstance(study, Study):
         study = load(study, pin=pin)
     elif pin:
-        study = load(study.path, pin={**study.extra_pins, **pin})
+        study = study.pinned(pin)
     for warning in study.warnings:
         _log.warning("%s", warning)
     store = (Cache() if cache else None) if isinstance(cache, bool) else Cache(Path(cache))

@@ -6,6 +6,7 @@ import json
 import os
 import posixpath
 import stat
+from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -19,9 +20,14 @@ _ELSEWHERE = "elsewhere"
 
 
 class InputFiles:
-    """The files of one study. Each is read once, so hashes and copies are of the bytes that were used."""
+    """The files of one study. Each is read once, so hashes and copies are of the bytes that were used.
 
-    def __init__(self) -> None:
+    `given` holds bytes to use in place of the disk's.
+    """
+
+    def __init__(self, given: Mapping[Path, bytes] | None = None) -> None:
+        self._given = dict(given or {})
+        self._known: dict[tuple[Path, str], Path] = {}  # names that an earlier reading has located
         self.warnings: list[Problem] = []
         self.parsed: dict[tuple[Any, ...], Any] = {}  # what readers made of a file, under their own keys
         self._contents: dict[Path, bytes] = {}
@@ -30,13 +36,28 @@ class InputFiles:
         self._copy_root: Path | None = None
         self._redirections: dict[tuple[Path, str], Path] = {}
 
+    def again(self, changed: Mapping[Path, bytes] | None = None) -> "InputFiles":
+        """For another reading of the same bytes, but for those `changed`, whatever the disk now holds."""
+        files = InputFiles(self._contents | dict(changed or {}))
+        files._known, files._redirections = dict(self._located), dict(self._redirections)
+        files._copy_root = self._copy_root
+        return files
+
+    @property
+    def contents(self) -> Mapping[Path, bytes]:
+        return self._contents
+
+    def named(self, file: Path, name: str) -> Path | None:
+        """The file that `name`, typed in `file`, has been taken to mean."""
+        return self._located.get((file, name))
+
     def locate(self, name: Text) -> Path:
         """The file that `name` means, seen from the file in which it was typed."""
         key = (name.position.file, str(name))
         if key not in self._located:
             typed = name.strip().replace("\\", "/")
-            path = self._redirections.get(key)
-            path = _find(name, path or name.position.file.parent / os.path.expanduser(typed))
+            meant = self._redirections.get(key) or name.position.file.parent / os.path.expanduser(typed)
+            path = self._known.get(key) or _find(name, meant)
             if path not in self._contents and (_is_absolute(typed) or name.position.file in self._far):
                 self._far.add(path)
             self._located[key] = path
@@ -45,8 +66,8 @@ class InputFiles:
     def read(self, path: Path) -> bytes:
         path = absolute(path)
         if path not in self._contents:
-            content = _read(path)
-            if not self._contents:
+            content = self._given[path] if path in self._given else _read(path)
+            if not self._contents and not self._known:
                 self._find_manifest(path)
             self._contents[path] = content
         return self._contents[path]
@@ -65,10 +86,14 @@ class InputFiles:
 
     def copy_to(self, folder: Path) -> None:
         """Write every file read into `folder`, from where they load with no help from the originals."""
-        names = self._names()
-        for path, name in names.items():
+        for name, content in self.copies().items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(self._contents[path])
+            (folder / name).write_bytes(content)
+
+    def copies(self) -> dict[str, bytes]:
+        """What `copy_to` writes, by name."""
+        names = self._names()
+        copies = {name: self._contents[path] for path, name in names.items()}
         redirections: dict[str, dict[str, str]] = {}
         for (origin, typed), path in self._located.items():
             if origin in names and path in names:
@@ -77,7 +102,8 @@ class InputFiles:
                     redirections.setdefault(names[origin], {})[typed] = names[path]
         if redirections:
             manifest = {"format": 1, "files": sorted(names.values()), "redirections": redirections}
-            (folder / MANIFEST).write_bytes(json.dumps(manifest, indent=1, sort_keys=True).encode() + b"\n")
+            copies[MANIFEST] = json.dumps(manifest, indent=1, sort_keys=True).encode() + b"\n"
+        return copies
 
     def _names(self) -> dict[Path, str]:
         """Files keep their layout under their common folder; those far from it go in numbered folders."""

@@ -5,8 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from logictree.editing.dicts import as_file, in_dict
+from logictree.editing.draft import Draft
+from logictree.editing.edits import Editor, with_pins
+from logictree.editing.saving import save_copy
 from logictree.formats.files import InputFiles, absolute
 from logictree.formats.values import Map, Seq, spelling
 from logictree.formats.yaml_file import load_yaml
@@ -24,13 +28,21 @@ from logictree.tree.nodes import Expression, Fields, Items, Scalar, alternatives
 from logictree.tree.tree import Tree
 from logictree_models.units import listening
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike = str | os.PathLike[str]
+
 RUN_KEYS = {"ssc", "gmc", "sites", "imts", "levels"}
 NODE_KEYS = {"values", "branches", "depends_on"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """A validated run, SSC or GMC file. `title`, `paths`, `leaves` and `warnings` are public."""
+    """A validated run, SSC or GMC file.
+
+    `title`, `paths`, `leaves`, `warnings`, `nodes`, `edit` and `save` are public.
+    """
 
     path: Path
     tree: Tree
@@ -65,18 +77,71 @@ class Study:
         ]
         return grouped(found, {source.name for source in self.tree.sources})
 
+    @property
+    def nodes(self) -> "pd.DataFrame":
+        """A row a branch: node, branch, weight, label, node_label; and imt if weights vary by period."""
+        from logictree.study.node_table import node_table
+
+        return node_table(self.tree, tuple(self.settings.periods) if self.settings else ())
+
+    @cached_property
+    def editor(self) -> Editor:
+        settings = type(self.settings.run).model_fields if self.settings else {}
+        return Editor(self.tree, Draft(self.path, self.files), settings)
+
+    def edit(
+        self,
+        *,
+        weights: Mapping[str, Mapping[Any, Any]] | None = None,
+        values: Mapping[str, Any] | None = None,
+    ) -> "Study":
+        """A new study, with weights by node and branch, and values by name. No file is changed.
+
+        Branches that are not named share what is left of their node's weight, in their old proportions.
+        """
+        periods = self.settings.periods if self.settings else ()
+        draft = self.editor.with_weights(self.editor.new_weights(weights or {}, periods))
+        return read_study(self.path, self.editor.with_values(values or {}, draft).files(), self.extra_pins)
+
+    def pinned(self, pin: Mapping[str, object]) -> "Study":
+        return read_study(self.path, self.files.again(), {**self.extra_pins, **pin})
+
+    def save(self, folder: PathLike, *, overwrite: bool = False) -> Path:
+        """Writes every file of the study into `folder`, and returns the path of the one to load or run."""
+        study = self
+        if self.extra_pins and self.settings:
+            study = read_study(self.path, with_pins(self.editor.draft, self.tree.pinned_ids).files(), {})
+        save_copy(study.files, Path(folder), overwrite)
+        return Path(folder) / study.files.copied_name(self.path)
+
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {self.paths:,} paths, {self.leaves:,} leaves>"
 
 
-def load(path: str | os.PathLike[str], *, pin: Mapping[str, object] | None = None) -> Study:
-    """Reads and validates a run, SSC or GMC file. `pin` gives branches all of their nodes' weight.
+def load(
+    path: PathLike | Mapping[str, Any],
+    *,
+    pin: Mapping[str, object] | None = None,
+    folder: PathLike | None = None,
+) -> Study:
+    """Reads and validates a run, SSC or GMC file, or a dict of the same keys.
 
-    Raises InputError with every problem found.
+    `pin` gives branches all of their nodes' weight. Paths in a dict start from `folder`, by default the
+    current one. Raises InputError with every problem found.
     """
-    file, files = absolute(Path(path)), InputFiles()
+    home = Path(folder or "")
+    if not isinstance(path, Mapping):
+        return read_study(absolute(home / path), InputFiles(), pin or {})
+    file, files = as_file(path, absolute(home))
+    try:
+        return read_study(file, files, pin or {})
+    except InputError as error:
+        raise InputError(*(in_dict(problem, file) for problem in error.problems)) from None
+
+
+def read_study(file: Path, files: InputFiles, pin: Mapping[str, object]) -> Study:
     problems: list[Problem] = []
-    extra_pins = {name: spelling(branch) for name, branch in (pin or {}).items()}
+    extra_pins = {name: spelling(branch) for name, branch in pin.items()}
     doubts = Doubts(Position(file))
     try:
         with listening(doubts):

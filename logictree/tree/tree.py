@@ -1,6 +1,7 @@
 """The whole tree: its sources and regions with their leaves, and the DAG of its nodes."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from logictree.tree.count import count_pairs, count_paths
 from logictree.tree.expand import Leaf, guards, nodes_in
 from logictree.tree.nodes import Choice, Expression, Node, Scalar, alternatives, member, walk
 from logictree.tree.paths import UNREACHED, LeafTable, PathSpace
-from logictree.tree.weights import weights_at
+from logictree.tree.weights import Weight, weights_at
 from logictree_models.arrays import Floats
 
 
@@ -44,6 +45,7 @@ class Tree:
         self, sources: Sequence[Subtree], regions: Sequence[Subtree], pins: Mapping[Node, int]
     ) -> None:
         self.sources, self.regions, self.pins = tuple(sources), tuple(regions), dict(pins)
+        self._reweighted: dict[Node, list[Weight]] = {}
         self.subtrees = (*self.sources, *self.regions)
         self.dag = _dag([subtree.expression for subtree in self.subtrees])
         written = {node: index for index, node in enumerate(self.dag)}
@@ -53,15 +55,27 @@ class Tree:
 
     def weights(self, period: float | None = None) -> list[Floats]:
         """Of each node's branches, with the pins applied. With no period, at the first that a node lists."""
-        weights = []
-        for node in self.nodes:
-            given = [branch.weight for branch in node.branches]
-            if node in self.pins:
-                weights.append((np.arange(len(given)) == self.pins[node]).astype(float))
-            else:
-                listed = (first for weight in given if isinstance(weight, dict) for first in weight)
-                weights.append(np.array(weights_at(given, next(listed, 0.0) if period is None else period)))
-        return weights
+        return [self.node_weights(node, period) for node in self.nodes]
+
+    def node_weights(self, node: Node, period: float | None = None) -> Floats:
+        given = self.given_weights(node)
+        if node in self.pins:
+            return (np.arange(len(given)) == self.pins[node]).astype(float)
+        listed = (first for weight in given if isinstance(weight, dict) for first in weight)
+        return np.array(weights_at(given, next(listed, 0.0) if period is None else period))
+
+    def given_weights(self, node: Node) -> list[Weight]:
+        return self._reweighted.get(node) or [branch.weight for branch in node.branches]
+
+    def reweighted(self, weights: Mapping[Node, list[Weight]], pins: Mapping[Node, int]) -> "Tree":
+        """The same leaves under other weights and pins, which give no weight to an absent leaf."""
+        tree = copy(self)
+        tree._reweighted, tree.pins = dict(weights), dict(pins)
+        return tree
+
+    @property
+    def pinned_ids(self) -> dict[str, str]:
+        return {node.name: node.branches[index].id for node, index in self.pins.items()}
 
     @cached_property
     def paths(self) -> int:
