@@ -9,7 +9,6 @@ from logictree.editing.draft import Draft
 from logictree.editing.places import Place, Route
 from logictree.editing.typed import Typed, from_python, written
 from logictree.editing.weights import new_weights
-from logictree.formats.values import Number
 from logictree.problems import InputError, Position, Problem, suggest
 from logictree.tree.nodes import Choice, Expression, Fields, Items, Node, Scalar, walk
 from logictree.tree.tree import Tree
@@ -81,9 +80,9 @@ class Editor:
 
     def _weight_values(self, node: Node, place: Place, new: Sequence[Weight]) -> dict[Route, Typed]:
         changed = {i: _typed(w) for i, w in enumerate(new) if w != node.branches[i].weight}
-        if "values" in place.children:
+        if node.weights_from == "typed" and "values" in place.children:
             return {(*place.route, "weights", index): weight for index, weight in changed.items()}
-        if "branches" in place.children and place.children["branches"].typed.items:
+        if node.weights_from == "typed":
             return {(*place.route, "branches", index, "weight"): weight for index, weight in changed.items()}
         if not changed:
             return {}
@@ -186,14 +185,14 @@ def _branches_text(place: Place) -> Typed:
 
 def _typed(weight: Weight) -> Typed:
     if isinstance(weight, dict):
-        return from_python({"by_period": {period or "PGA": _typed(each) for period, each in weight.items()}})
-    return Typed(repr(weight).removesuffix(".0"))
+        return from_python({"by_period": {period or "PGA": each for period, each in weight.items()}})
+    return from_python(weight)
 
 
 def _constant(value: Expression, node: Node) -> Any:
     match value:
         case Scalar():
-            return Typed(value.value.text) if isinstance(value.value, Number) else value.value
+            return value.value
         case Items():
             return [_constant(item, node) for item in value.items]
         case Fields():

@@ -92,7 +92,7 @@ def from_python(value: object, depth: int = 0) -> Typed:
     if value is None or isinstance(value, bool):
         return Typed("null" if value is None else str(value).lower())
     if isinstance(value, int | float):
-        return Typed(repr(value).replace("inf", ".inf").replace("nan", ".nan"))
+        return Typed(repr(value).removesuffix(".0").replace("inf", ".inf").replace("nan", ".nan"))
     raise TypeError(f"a {type(value).__name__} cannot be written in YAML")
 
 
