@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 
 from logictree_models.errors import ModelError
+from logictree_models.units import converted, size_of, split_unit
 
 PGA = 0.0
 PGA_PERIOD = 0.01
@@ -16,16 +17,24 @@ def parse_imt(text: str) -> float:
     if spelled == "pga":
         return PGA
     inner = re.fullmatch(r"sa\s*\((.*)\)", spelled)
-    try:
-        period = float(inner[1] if inner else spelled)
-    except ValueError:
-        period = math.nan
+    period = _seconds(inner[1] if inner else spelled)
     if not 0 <= period < math.inf:
-        fix = "write PGA, SA(0.2) or a period in seconds"
+        fix = "write PGA, SA(0.2), a period in seconds, or a frequency as 10 Hz"
         if "," in text or text.count("(") != text.count(")"):
             fix += ", with a decimal point and not a comma; a list stands between [ and ]"
         raise ModelError(f"'{text}' is not an intensity measure", fix)
     return period
+
+
+def _seconds(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        number, unit = split_unit(text) or (math.nan, "")
+    if size_of(unit, "Hz"):
+        # Rounded, so that 3 Hz has a name that can be read and typed: SA(0.333333).
+        return float(f"{1 / number:.6g}") if number > 0 else math.nan
+    return converted(number, size_of(unit, "s") or math.nan)
 
 
 def imt_name(period: float) -> str:

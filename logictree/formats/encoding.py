@@ -1,9 +1,13 @@
 """Bytes to text, for files as Windows editors and spreadsheets save them."""
 
 import codecs
+import gzip
+import io
 import re
+import zlib
 from pathlib import Path
 
+from logictree import limits
 from logictree.formats.files import InputFiles
 from logictree.problems import InputError, Position, Problem
 
@@ -25,7 +29,7 @@ _SAVE = "save the file as UTF-8 (in Excel, 'CSV UTF-8')"
 
 def read_text(path: Path, files: InputFiles, *, comments: bool = False) -> str:
     """A file's text, with `\\n` line ends. With `comments`, what follows a `#` need not be read right."""
-    data = files.read(path)
+    data = _unpacked(files.read(path), path)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _wide(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -39,6 +43,20 @@ def read_text(path: Path, files: InputFiles, *, comments: bool = False) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     _refuse_binary(text, path)
     return text
+
+
+def _unpacked(data: bytes, path: Path) -> bytes:
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_UNPACKED_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        message = f"this gzip file is damaged or cut short ({error})"
+        raise InputError(Problem(Position(path), "", message, "compress or copy it again")) from None
+    if len(data) > limits.MAX_UNPACKED_BYTES:
+        message = f"unpacked, the file passes the limit of {limits.MAX_UNPACKED_BYTES // 2**20} MB"
+        raise InputError(Problem(Position(path), "", message, "remove the rows and columns not needed"))
+    return data
 
 
 def _refuse_binary(text: str, path: Path) -> None:

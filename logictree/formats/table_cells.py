@@ -1,9 +1,8 @@
-"""What the text of a table's cells means: column names with their units, and numbers."""
+"""What the text of a table's cells means: numbers, in either notation."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 from logictree_models.errors import ModelError
@@ -20,44 +19,25 @@ class Stored(str):
 # The rows of a sheet that are not empty, each with its line and its trimmed cells.
 Lines = list[tuple[int, list[str]]]
 
-_ALIASES = {
-    **dict.fromkeys(("longitude", "long", "lng"), "lon"),
-    **dict.fromkeys(("z1.0", "z1p0"), "z1pt0"),
-    **dict.fromkeys(("z2.5", "z2p5"), "z2pt5"),
-    "latitude": "lat",
-    "site_id": "id",
-    "vs_30": "vs30",
-    "vs30measured": "vs30_measured",
-    "back_arc": "backarc",
-}
-_DEGREES = ("degrees", "degree", "deg", "°", "decimal_degrees", "dd", "wgs84")
-_UNITS = {
-    "period": ("s", "sec", "secs", "second", "seconds"),
-    "lon": (*_DEGREES, "°e", "e", "deg_e", "degrees_east"),
-    "lat": (*_DEGREES, "°n", "n", "deg_n", "degrees_north"),
-    "vs30": ("m/s", "m/sec", "mps"),
-    **dict.fromkeys(("z1pt0", "z2pt5", "depth"), ("km",)),
-    "share": ("-", "fraction"),
-}
-_ANY_COLUMN = ("-", "s", "g", "km", "m/s", "mm/yr", "1/yr", "deg", "degrees", "°")
+
+@dataclass
+class Sheet:
+    """A CSV file or one sheet of a workbook. Rows and columns are counted as in a Position."""
+
+    lines: Lines
+    delimiter: str | None = None  # None in a workbook
+    has_commas: bool = True  # whether any cell may hold one
+    visible: bool = True
+    unseen_rows: dict[int, str] = field(default_factory=dict)  # "hidden" or "struck out"
+    hidden_columns: set[int] = field(default_factory=set)
+    stale: dict[tuple[int, int], str] = field(default_factory=dict)  # why a formula's value may be old
+
 
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 _POINT = re.compile(rf"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}")
 _COMMA = re.compile(rf"[-+]?[0-9]*,[0-9]+{_EXPONENT}")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([., '\xa0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
-
-
-def column_name(typed: str) -> tuple[str, str | None]:
-    """A heading's name, and the unit that we need if it states another."""
-    text = "_".join(unicodedata.normalize("NFKC", typed).lstrip("#").lower().split())
-    if bracket := re.fullmatch(r"([^(\[]+?)_?[(\[]_?([^(\[]*?)_?[)\]]", text):
-        name = _ALIASES.get(bracket[1], bracket[1])
-        if bracket[2] in _UNITS.get(name, _ANY_COLUMN):
-            return name, None
-        if name in _UNITS:
-            return name, _UNITS[name][0]
-    return _ALIASES.get(text, text), None
 
 
 def is_number(text: str) -> bool:
@@ -99,4 +79,4 @@ class Notation:
         if text.endswith("%"):
             raise ModelError(f"'{typed}' is a percentage", "write it as a fraction, 0.2 for 20%")
         finite = "finite " if text.lower().lstrip("+-.") in ("nan", "inf", "infinity") else ""
-        raise ModelError(f"'{typed[:40]}' is not a {finite}number", "give a plain number, with no unit")
+        raise ModelError(f"'{typed[:40]}' is not a {finite}number", "give one")

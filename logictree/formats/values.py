@@ -2,7 +2,10 @@
 
 from typing import Any, Self
 
+from logictree.periods import parse_imt
 from logictree.problems import Position
+from logictree_models.errors import ModelError
+from logictree_models.units import KINDS, converted, size_of, split_unit
 
 
 class Broken:
@@ -77,3 +80,22 @@ def spelling(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return "null" if value is None else str(value)
+
+
+def same_id(first: str, second: str) -> bool:
+    """Numeric ids match as numbers, with their units if any, and true and false in any case."""
+    try:
+        return float(first) == float(second)
+    except ValueError:
+        if first == second or (first.lower() == second.lower() and first.lower() in ("true", "false")):
+            return True
+    return bool(split_unit(first) or split_unit(second)) and _amount(first) == _amount(second)
+
+
+def _amount(text: str) -> float | tuple[float, str] | str:
+    """A period in seconds, so that 10 Hz is 0.1; or a number in the unit that its kind is read in."""
+    try:
+        return parse_imt(text)
+    except ModelError:
+        number, typed = split_unit(text) or (0.0, "")
+    return next(((converted(number, size), unit) for unit in KINDS if (size := size_of(typed, unit))), text)

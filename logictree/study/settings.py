@@ -1,5 +1,6 @@
 """Reads a run file's sites, levels and other settings."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,16 +11,15 @@ from logictree.formats.files import InputFiles
 from logictree.formats.tables import Row, Table, read_table
 from logictree.formats.values import BROKEN, Text, spelling
 from logictree.periods import imt_name, parse_imt
-from logictree.problems import Problem, suggest
 from logictree.schema.fields import Schema
 from logictree.schema.mistakes import Mistake, Mistakes, gather, parse, parse_field, refuse, under
 from logictree.schema.run_schema import EdgeList, EdgeRange, LevelList, LevelRange, Run, SiteEntry
 from logictree_calculators.motion import Site
 
 BIN_KEYS = ("magnitude_bins", "distance_bins", "epsilon_bins")
+UNKNOWN_DEPTH = re.compile(r"(-999([.,]0*)?)?")  # in any unit
 SITE_COLUMNS = ("id", "lon", "lat", "vs30")
 OPENQUAKE_COLUMN = "openquake_"  # starts the heading of an entry of a site's `openquake`
-REMARK_COLUMNS = ("name", "note", "notes", "comment", "comments", "description")
 
 
 @dataclass(frozen=True)
@@ -105,10 +105,12 @@ def _sites(run: dict[str, Any], files: InputFiles) -> dict[str, SiteEntry]:
         if not 0 < len(steps) <= limits.MAX_SITES:
             raise refuse(f"there are {len(steps)} sites", f"give from 1 to {limits.MAX_SITES:,}")
         sites: dict[str, SiteEntry] = {}
-        repeats = []
-        for entry, place in zip(gather(steps), places, strict=True):
-            if entry.id in sites:
-                repeats.append(replace(place, message=f"a second site named '{entry.id}'", fix="rename one"))
+        repeats, firsts = [], dict[str, int]()
+        for index, (entry, place) in enumerate(zip(gather(steps), places, strict=True)):
+            if (first := firsts.setdefault(entry.id, index)) != index:
+                line = (places[first].position or value.positions[first]).line
+                message = f"a second site named '{entry.id}' (the first is on line {line})"
+                repeats.append(replace(place, message=message, fix="rename one"))
             sites[entry.id] = entry
         if repeats:
             raise Mistakes(*repeats)
@@ -135,10 +137,6 @@ def _site_table(value: Any, files: InputFiles) -> Table:
     table = read_table(files.locate(name), files, sheet, expect=SITE_COLUMNS, at=name.position)
     known = list(SiteEntry.model_fields)
     table.require(SITE_COLUMNS, known)
-    for column in table.columns:
-        if column not in (*known, *REMARK_COLUMNS) and not column.startswith(OPENQUAKE_COLUMN):
-            message = f"the column '{column}' is not used"
-            files.warn(Problem(table.heading(column), "sites", message, suggest(column, known)))
     return table
 
 
@@ -146,9 +144,13 @@ def _tabled_site(row: Row, columns: Sequence[str]) -> SiteEntry:
     with under():
         entry: dict[str, Any] = {"id": row.text("id") or None, "label": row.text("label")}
         reads: dict[str, partial[Any]] = {
-            column: partial(row.number, column) for column in ("lon", "lat", "vs30")
+            column: partial(row.typed, column) for column in ("lon", "lat", "vs30")
         }
-        reads |= {column: partial(row.number, column) for column in ("z1pt0", "z2pt5") if row.text(column)}
+        reads |= {
+            column: partial(row.typed, column)
+            for column in ("z1pt0", "z2pt5")
+            if not UNKNOWN_DEPTH.fullmatch(row.text(column))
+        }
         reads |= {column: partial(row.flag, column) for column in ("vs30_measured", "backarc")}
         entry |= zip(reads, gather(reads.values()), strict=True)
         entry["openquake"] = {

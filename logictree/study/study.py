@@ -19,6 +19,7 @@ from logictree.schema.mistakes import MistakeLog, Mistakes, gather
 from logictree.study.checks.formulas import failing_formulas
 from logictree.study.checks.likely_mistakes import likely_mistakes
 from logictree.study.checks.plausibility import Doubts
+from logictree.study.checks.tables import table_warnings
 from logictree.study.requests import deaggregation_request, fractile_method
 from logictree.study.settings import Settings, read_settings
 from logictree.study.source_facts import SourceFacts, source_facts
@@ -151,7 +152,7 @@ def read_study(file: Path, files: InputFiles, pin: Mapping[str, object]) -> Stud
     if problems:
         raise InputError(*sorted(dict.fromkeys(problems), key=lambda problem: problem.position))
     places = {subtree.name: subtree.expression for subtree in study.tree.subtrees} | {"": study.run_file}
-    study.reading_warnings.extend(doubts.problems(places))
+    study.reading_warnings.extend([*doubts.problems(places), *table_warnings(files, places.values())])
     return study
 
 

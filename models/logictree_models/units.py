@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from pydantic import BeforeValidator, GetCoreSchemaHandler, GetJsonSchemaHandler
@@ -75,20 +76,25 @@ _SYNONYMS = {
     "yr": r"y|a|yrs|years?|annum",
     "kyr": r"ka|ky|kyrs",
     "myr": r"ma|my|myrs",
-    "s": r"secs?|seconds?",
+    "s": r"secs?|seconds?|south",
     "hz": r"hertz|cps",
     "deg": r"degs|degrees?|dd",
     "rad": r"rads|radians?",
     "dyne": r"dyn|dynes",
     "gal": r"gals",
     "sigma": r"sigmas|sd",
+    "e": r"east",
+    "w": r"west",
+    "n": r"north",
     "ft/s": r"fps",
+    "m/s": r"mps",
     "/": r"per",
     "": r"events?|units?|decimal",
 }
 _WITH_UNIT = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*([^\s\d.,+-].*|1/.*)")
 
 
+@lru_cache(maxsize=4096)
 def _plain(unit: str) -> str:
     """One spelling for `mm/yr`, `mm per year`, `mm a-1` and their like."""
 

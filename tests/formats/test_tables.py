@@ -107,7 +107,7 @@ def test_columns_positions_and_flags(tmp_path):
         ("a,x\n1,2\n0,1,1,2", ":3:3: .*decimal comma"),
         ("a,x\n0,1,1,2\n0,2,1,3", ":2:3: .*decimal comma"),
         ("a,x,b\n1,2,3\n1,2", ":3:3: .*2 of the header's 3"),
-        ("x,z1pt0 (m)\n1,48", ":1:2: z1pt0: .*km"),
+        ("x,z1pt0 (s)\n1,48", ":1:2: z1pt0: .*km"),
         ('a,x\n1,2\n"1,2\n3,4', ":3:1: .*quotes"),
         ("a,x\nb,2\nTotal,2", ":3:1: .*a total"),
         ("1,2\n3,4", "no header"),
