@@ -74,6 +74,7 @@ class Heading:
     stem: str  # the name with no unit
     unit: str = ""
     index: int = 0
+    typed: str = ""
 
 
 @lru_cache(maxsize=4096)
@@ -131,7 +132,10 @@ def read_header(cells: list[str], header: Position, expect: Collection[str]) -> 
     found: dict[str, Heading] = {}
     problems = []
     for index, cell in enumerate(cells):
-        heading, position = replace(read_heading(cell), index=index), replace(header, column=index + 1)
+        heading, position = (
+            replace(read_heading(cell), index=index, typed=cell),
+            replace(header, column=index + 1),
+        )
         name = heading.name
         if isinstance(cell, Unusable):
             problems.append(Problem(position, "", f"the heading is {cell}", "type its name as text"))

@@ -40,7 +40,7 @@ def _unused(table: Table, column: str) -> Problem:
     stem, unit = loosely(table.headings[column])
     if meant := nearest(stem, [name for name in table.known if name not in table.columns], 0.55):
         fix = f"did you mean '{meant}{f' ({unit})' if unit else ''}'? If not, start its heading with _"
-    return Problem(table.heading(column), "", f"the column '{column}' is not used", fix)
+    return Problem(table.heading(column), "", f"the column '{table.headings[column].typed}' is not used", fix)
 
 
 def _more(count: int) -> str:

@@ -15,7 +15,7 @@ from logictree.formats.staging import write_folder
 from logictree.schema import motion_schema as motion
 from logictree.schema import run_schema as run
 from logictree.schema import source_schema as source
-from logictree.schema.json_forms import TEXT, Forms, Json, either, names, spelt
+from logictree.schema.json_forms import TEXT, WITH_UNIT, Forms, Json, either, names, spelt
 from logictree_models.gmm import MODELS
 from logictree_models.gmm.openquake import PREFIX
 from logictree_models.mfd import MFDS
@@ -136,6 +136,7 @@ def _gmc(forms: Forms) -> Json:
     forms.value(
         either(
             {"type": "number"},
+            WITH_UNIT,
             forms.model(motion.ByPeriod),
             forms.model(motion.TableColumn, table=TEXT),
             forms.model(motion.FormulaQuantity, **{"with": parameters}),

@@ -9,7 +9,7 @@ from logictree.schema.fields import Name, Positive, Real, Schema, Share
 from logictree.schema.source_schema import TableFile
 from logictree.tree.weights import check_sum
 from logictree_models.errors import ModelError
-from logictree_models.units import PURE, Measure
+from logictree_models.units import LN_SIGMA, PURE, Measure
 
 FACTOR = Measure("", 0.02, 20, "is it a percentage? 20% more is a factor of 1.2")
 LN_SHIFT = Measure("ln", -4, 3, "is it a percentage? 20% more is a shift of 0.18")
@@ -24,8 +24,8 @@ class Region(Schema):
 
 
 class Adjustment(Schema):
-    factor: Any = Field(default=None, description="Multiplies the median.")
-    ln_shift: Any = Field(default=None, description="Is added to the log of the median.")
+    factor: Annotated[Any, FACTOR] = Field(default=None, description="Multiplies the median.")
+    ln_shift: Annotated[Any, LN_SHIFT] = Field(default=None, description="Is added to the log of the median.")
 
     @model_validator(mode="after")
     def _one(self) -> Self:
@@ -50,7 +50,9 @@ def _both_tails(value: Any) -> Any:
 
 
 class Sigma(Schema):
-    value: Any = Field(default=None, description="In natural log units; by default the model's own.")
+    value: Annotated[Any, LN_SIGMA] = Field(
+        default=None, description="In natural log units; by default the model's own."
+    )
     shape: Any = Field(default="normal", description="`normal`, or {mixture: [...]}.")
     truncation: Annotated[
         Truncation, BeforeValidator(_both_tails, json_schema_input_type=float | str | Truncation)
@@ -62,7 +64,7 @@ class MixturePart(Schema):
     scale: Annotated[Positive, Measure("", 0.3, 3, "it multiplies sigma: 20% more is 1.2")] | None = Field(
         default=None, description="Times sigma."
     )
-    value: Any = Field(default=None, description="The component's own sigma.")
+    value: Annotated[Any, LN_SIGMA] = Field(default=None, description="The component's own sigma.")
 
     @model_validator(mode="after")
     def _one(self) -> Self:

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from logictree.formats.files import InputFiles
-from logictree.formats.tables import Row, numbers, read_table
+from logictree.formats.tables import Rows, read_table
 from logictree.periods import imt_name
 from logictree.schema.mistakes import Mistake, Mistakes, gather, refuse, under
 from logictree.schema.model_table_schema import ModelTable
-from logictree.study.quantities import period_of, rows_where
 from logictree.study.shapes import file_name
+from logictree.study.table_rows import rows_where
 from logictree_models.arrays import Bools, Floats
+from logictree_models.units import LN_SIGMA, Measure
 
 AXES = ("period", "magnitude", "distance")
 SIGMAS = ("sigma", "tau", "phi")
@@ -23,6 +24,7 @@ SPANS = {
     "median": (1e-300, 30, "give the median in g: not its log, and not in cm/s2 or %g"),
     **dict.fromkeys(SIGMAS, (0, 3, "give it in natural log units")),
 }
+MEASURES = {"magnitude": Measure("Mw"), **dict.fromkeys(SIGMAS, LN_SIGMA)}
 SIGMA_ROUNDING = 0.02
 
 
@@ -40,10 +42,14 @@ def table_model_fields(given: ModelTable, files: InputFiles) -> dict[str, Any]:
         raise refuse(f"{name} has no rows", "fill it in", "file")
     one_of_each = {row.text("period"): row for row in rows}
     with under("file"):
-        periods = dict(
-            zip(one_of_each, gather(partial(period_of, r) for r in one_of_each.values()), strict=True)
+        periods = dict(zip(one_of_each, gather(r.period for r in one_of_each.values()), strict=True))
+    cells = dict(
+        zip(
+            columns,
+            gather(partial(rows.array, column, MEASURES.get(column)) for column in columns),
+            strict=True,
         )
-    cells = dict(zip(columns, np.array(numbers(rows, columns)).T, strict=True))
+    )
     _check_values(cells, rows)
 
     cells["period"] = np.array([periods[row.text("period")] for row in rows])
@@ -57,7 +63,7 @@ def table_model_fields(given: ModelTable, files: InputFiles) -> dict[str, Any]:
     }
 
 
-def _check_values(cells: dict[str, Floats], rows: list[Row]) -> None:
+def _check_values(cells: dict[str, Floats], rows: Rows) -> None:
     def require(sound: Bools, column: str, what: str, fix: str) -> None:
         if not sound.all():
             first = int(sound.argmin())
@@ -72,7 +78,7 @@ def _check_values(cells: dict[str, Floats], rows: list[Row]) -> None:
         require(agree, "sigma", "is not that of its row's tau and phi", "correct it, or remove the column")
 
 
-def _lattice(places: list[Floats], rows: list[Row], name: str) -> tuple[list[Floats], list[int]]:
+def _lattice(places: list[Floats], rows: Rows, name: str) -> tuple[list[Floats], list[int]]:
     """The periods, magnitudes and distances, and the row of each of their combinations in turn."""
     axes = [np.unique(values) for values in places]
     for axis, known in zip(AXES[1:], axes[1:], strict=True):

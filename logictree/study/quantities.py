@@ -1,6 +1,6 @@
 """Reads a quantity (a constant, `by_period`, a table or a formula) at a run's sites and periods."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from logictree.formats.files import InputFiles
-from logictree.formats.tables import Row, Table, numbers, read_table
+from logictree.formats.tables import numbers, read_table
 from logictree.periods import PGA_PERIOD, at_period, imt_name, parse_imt
 from logictree.problems import suggest
 from logictree.schema import motion_schema as schema
@@ -24,13 +24,14 @@ from logictree.schema.mistakes import (
     under,
 )
 from logictree.study.shapes import file_name
+from logictree.study.table_rows import Holes, Selection, other_site, select
 from logictree.tree.distributions import as_formula
 from logictree.tree.formulas import Unworked
-from logictree.tree.nodes import same_id
 from logictree_calculators.formula import Formula
 from logictree_calculators.motion import MODEL_VARIABLES, RUPTURE_VARIABLES, Quantity, Site, Varying
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
+from logictree_models.units import Measure, doubt, in_own_unit
 
 VARIABLES = RUPTURE_VARIABLES | MODEL_VARIABLES | {"vs30", "period"}
 # Files of format 1 may use the other variables' names for their own, which then hide them.
@@ -59,24 +60,6 @@ class QuantityWithGaps:
         return {imt: mistake.under(*keys) for imt, mistake in self.gaps.items()}
 
 
-@dataclass(frozen=True)
-class Selection:
-    """The chosen rows of a table by site and period. The site is None if the table has no such column."""
-
-    table: Table
-    rows: dict[str | None, dict[float, Row]]
-
-    @property
-    def all_rows(self) -> list[Row]:
-        return [row for rows in self.rows.values() for row in rows.values()]
-
-    def column(self, name: str) -> str:
-        if (column := self.table.column(name)) is None:
-            message = f"{self.table.position.file.name} has no column '{name}'"
-            raise refuse(message, suggest(name, self.table.columns))
-        return column
-
-
 class QuantityReader:
     """Equal quantities come out as one object."""
 
@@ -84,40 +67,59 @@ class QuantityReader:
         self._files, self._sites, self._periods = files, sites, periods
         self._memo = Memo()
         self._equal: dict[Any, Any] = {}
+        self._alive: dict[int, Any] = {}
 
-    def read(self, value: Any, *keys: str | int) -> QuantityWithGaps:
-        return self._memo(id(value), keys, self._read, value)
+    def read(self, value: Any, *keys: str | int, measure: Measure | None = None) -> QuantityWithGaps:
+        """With no measure it is a formula's own value, and a unit typed with it converts it to ours."""
+        self._alive[id(value)] = value  # so that no other value takes its id
+        return self._memo((id(value), measure), keys, self._read, value, measure)
 
-    def select(self, given: schema.Rows) -> Selection:
+    def select(self, given: schema.Rows, by_site: bool = True) -> Selection:
         name = file_name(given.table, "table")
         path = self._files.locate(name)
-        return self._memo((path, given.sheet, tuple(given.where.items())), (), self._select, given)
+        identity = (path, given.sheet, tuple(given.where.items()), by_site)
+        return self._memo(identity, (), self._select, given, by_site)
 
-    def _read(self, value: Any) -> QuantityWithGaps:
+    def _read(self, value: Any, measure: Measure | None) -> QuantityWithGaps:
+        read = measure.read if measure else in_own_unit
         if isinstance(value, Unworked) and "distribution" in value:
             if "fractile" not in value or not any(isinstance(item, dict) for item in value.values()):
                 raise refuse(value.error.message, value.error.fix, *value.error.field)
             value = as_formula(value)
         if not isinstance(value, dict):
-            number = parse_field(schema.Constant, value)
+            number = parse_field(schema.Constant, read(value))
             return QuantityWithGaps(self._array(np.full((1, len(self._periods)), number)), {}, number)
         if "formula" in value:
-            return self._formula(parse(schema.FormulaQuantity, value))
+            resolved = self._formula(parse(schema.FormulaQuantity, value))
+            values = resolved.quantity.flat if isinstance(resolved.quantity, np.ndarray) else ()
+            if measure and (odd := [number for number in values if not measure.plausible(number)]):
+                message = f"the formula gives {odd[0]:.4g}, outside the plausible range, {measure.span}"
+                doubt(value["formula"], message, measure.hint)
+            return resolved
         if "table" in value:
             given = parse(schema.TableColumn, value)
             selection = self.select(given)
             with under("column"):
-                column = selection.column(given.column)
-            return self._column(selection, column)
+                column = selection.column(given.column, measure)
+            return self._column(selection, column, measure)
         if "by_period" not in value:
             raise refuse(
                 f"{describe(value)} with none of {', '.join(FORMS)}", suggest(next(iter(value), ""), FORMS)
             )
         entries: dict[float, float] = {}
+        spelt: dict[float, str] = {}
+        if isinstance(typed := value["by_period"], dict):
+            value = value | {"by_period": {}}
+            for key, entry in typed.items():
+                with under("by_period", key):
+                    value["by_period"][key] = read(entry)
         for key, entry in parse(schema.ByPeriod, value).by_period.items():
             with under("by_period", key):
                 if (period := parse_imt(key)) in entries:
-                    raise refuse(f"{imt_name(period)} is given twice", "remove one")
+                    raise refuse(
+                        f"{imt_name(period)} is given twice, as {spelt[period]} and {key}", "remove one"
+                    )
+                spelt[period] = key
                 entries[period] = entry
         return self._interpolate([("", entries)], Mistake(("by_period",), "", ""))
 
@@ -139,45 +141,33 @@ class QuantityReader:
             self._array(values), gaps, min(min(entries.values()) for _, entries in by_site)
         )
 
-    def _select(self, given: schema.Rows) -> Selection:
+    def _select(self, given: schema.Rows, by_site: bool) -> Selection:
         name = given.table
         table = read_table(
             self._files.locate(name), self._files, given.sheet, expect=("period",), at=name.position
         )
-        with under("table"):
-            table.require(["period"], ["period", "site"])
-        selection, rows = Selection(table, {}), rows_where(table, given.where)
-        if not rows:
-            raise refuse(f"{name} has no rows", "fill it in", "table")
-        for row, period in zip(rows, gather(partial(period_of, row) for row in rows), strict=True):
-            site = row.text("site") if "site" in table.columns else None
-            if (first := selection.rows.setdefault(site, {}).setdefault(period, row)) is not row:
-                message = f"{imt_name(period)} is given again (first on line {first.position('period').line})"
-                fix = "remove one row, or pick between them with `where`"
-                raise Mistakes(Mistake(("table",), message, fix, position=row.position("period")))
-        return selection
+        selection = select(table, given.where)
+        doubts = [*other_site(selection, self._sites)]
+        names: list[Any] = [next(iter(selection.rows))]
+        if by_site and selection.site_column and self._sites:
+            names = selection.names_of(self._sites)
+        if columns := (*selection.where_columns, *filter(None, [selection.site_column])):
+            holes = self._memo((table, columns), (), Holes, table, columns)
+            for site in names:
+                doubts += holes.problems(selection.rows[site], self._periods, bool(selection.site_column))
+        for problem in doubts:
+            self._files.warn(problem)
+        return replace(selection, sites=names)
 
-    def _column(self, selection: Selection, column: str) -> QuantityWithGaps:
+    def _column(self, selection: Selection, column: str, measure: Measure | None = None) -> QuantityWithGaps:
         name = selection.table.position.file.name
-        cells = iter(numbers(selection.all_rows, [column]))
-        entries = {site: {period: next(cells)[0] for period in rows} for site, rows in selection.rows.items()}
-        if None in entries or not self._sites:
-            return self._interpolate(
-                [(f"{name} has ", next(iter(entries.values())))], Mistake(("table",), "", "")
-            )
-        by_site, lacking = [], []
-        for site in self._sites:
-            found = [site] if site in entries else _matching(list(entries), str, site)
-            if len(found) == 1:
-                by_site.append((f"at the site '{site}', {name} has ", entries[found[0]]))
-                continue
-            lacking.append(f"'{site}'")
-            if len(lacking) > 10:
-                lacking[-1] = "others"
-                break
-        if lacking:
-            fix = f"add them; it has rows for {', '.join(map(str, list(entries)[:10]))}"
-            raise refuse(f"{name} has no rows for the site {', nor '.join(lacking)}", fix, "table")
+        cells = iter(selection.values(column, measure).tolist())
+        entries = {site: {period: next(cells) for period in rows} for site, rows in selection.rows.items()}
+        labels = [f"at the site '{site}', " for site in self._sites if selection.site_column] or [""]
+        by_site = [
+            (f"{label}{name} has ", entries[site])
+            for label, site in zip(labels, selection.sites, strict=True)
+        ]
         return self._interpolate(by_site, Mistake(("table",), "", ""))
 
     def _formula(self, given: schema.FormulaQuantity) -> QuantityWithGaps:
@@ -226,7 +216,11 @@ class QuantityReader:
                 selection = self.select(
                     parse(schema.Rows, {key: given[key] for key in table_keys if key in given})
                 )
-                columns = [column for column in selection.table.columns if column not in ("period", "site")]
+                columns = [
+                    column
+                    for column in selection.table.columns
+                    if column not in ("period", selection.site_column)
+                ]
                 used = sorted(formula.names.intersection(columns))
                 numbers(selection.all_rows, used)  # to report the bad cells of all columns at once
                 for column in used:
@@ -243,33 +237,3 @@ class QuantityReader:
 def _unknown_name(name: str, known: list[str]) -> Mistake:
     fix = f"{suggest(name, [*known, *sorted(VARIABLES)])} (`with` gives a formula its own names)"
     return Mistake(("formula",), f"the formula uses '{name}', which is unknown", fix)
-
-
-def rows_where(table: Table, where: dict[str, str]) -> list[Row]:
-    rows = table.rows
-    for key, wanted in where.items():
-        with under("where", key):
-            column = Selection(table, {}).column(key)
-            kept = _matching(rows, partial(Row.text, column=column), wanted)
-            if not kept:
-                known = dict.fromkeys(row.text(column) for row in rows)
-                message = f"no row of {table.position.file.name} has {key} '{wanted}'"
-                raise refuse(message, suggest(wanted, known))
-            rows = kept
-    return rows
-
-
-def _matching(items: Sequence[Any], text: Callable[[Any], str], wanted: str) -> list[Any]:
-    """Those spelt so; else those equal as numbers or in any case, as a spreadsheet may leave them."""
-    exact = [item for item in items if text(item) == wanted]
-    return exact or [item for item in items if same_id(text(item).lower().replace(",", "."), wanted.lower())]
-
-
-def period_of(row: Row) -> float:
-    text = row.text("period")
-    try:
-        return parse_imt(text.replace(",", ".") if text[:1].isalpha() else repr(row.number("period")))
-    except ModelError as error:
-        raise Mistakes(
-            Mistake(("table",), error.message, error.fix, position=row.position("period"))
-        ) from None

@@ -39,7 +39,9 @@ from logictree_models.errors import ModelError
 from logictree_models.gmm import MODELS, GroundMotionModel, build_model, model_class
 from logictree_models.gmm.openquake import OpenQuakeModel
 from logictree_models.gmm.tabulated import TabulatedModel
-from logictree_models.units import doubt
+from logictree_models.units import LN_SIGMA, doubt
+
+REMARKS = ("_", "note", "comment", "frequency")  # how the headings of columns that are no coefficients start
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,12 +160,16 @@ class RegionReader:
 
     def _coefficients(self, value: Any) -> tuple[tuple[str, tuple[tuple[float, float], ...]], ...]:
         given = parse(schema.Rows, mapping(value, "{table: coefficients.csv}"))
-        selection = self._quantities.select(given)
-        used = {"period", *map(selection.column, given.where)}
+        selection = self._quantities.select(given, by_site=False)
+        used = {"period", *selection.where_columns}
         if len(selection.rows) > 1:
             raise refuse("coefficients cannot differ by site", "pick one site's rows with `where`", "table")
         (rows,) = selection.rows.values()
-        columns = [column for column in selection.table.columns if column not in used]
+        columns = [
+            column
+            for column in selection.table.columns
+            if column not in used and not column.startswith(REMARKS)
+        ]
         by_column = zip(*numbers(rows.values(), columns), strict=True)
         return tuple(
             (column, tuple(zip(rows, values, strict=True)))
@@ -173,7 +179,9 @@ class RegionReader:
     def _adjustment(self, value: Any) -> tuple[tuple[bool, Floats | Varying], Gaps]:
         """Whether it is a factor, and its formula; or its ln shift if it ignores the rupture."""
         (key,) = parse(schema.Adjustment, mapping(value, "{factor: 1.2} or {ln_shift: 0.1}")).model_fields_set
-        resolved = self._quantities.read(value[key], key)
+        resolved = self._quantities.read(
+            value[key], key, measure=schema.FACTOR if key == "factor" else schema.LN_SHIFT
+        )
         quantity = resolved.quantity
         if isinstance(quantity, np.ndarray):
             if key == "factor" and resolved.least <= 0:
@@ -196,7 +204,7 @@ class RegionReader:
         def read(given: Any, *keys: str | int) -> Any:
             if given is None:
                 return None
-            resolved: QuantityWithGaps = self._quantities.read(given, *keys)
+            resolved: QuantityWithGaps = self._quantities.read(given, *keys, measure=LN_SIGMA)
             if resolved.least < 0:
                 raise refuse(f"the sigma {resolved.least:g} is negative", "give 0 or more", *keys)
             gaps.update(resolved.gaps_under(*keys))

@@ -4,12 +4,15 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from logictree.formats.table_headings import SITE_HEADINGS
 from logictree.formats.table_losses import misspelling_of
 from logictree.formats.tables import Row, Rows, Table
 from logictree.periods import PGA, PGA_PERIOD, imt_name
 from logictree.problems import InputError, Problem, suggest
 from logictree.schema.mistakes import Mistake, Mistakes, gather, refuse, under
+from logictree_models.arrays import Floats
 from logictree_models.units import Measure
 
 ByPeriod = dict[float, Row]
@@ -28,10 +31,15 @@ class Selection:
     rows: dict[str | None, ByPeriod]
     site_column: str | None
     where_columns: tuple[str, ...]
+    sites: Sequence[str | None] = ()  # the key of `rows` for each of the run's sites, or one for all
 
     @property
     def all_rows(self) -> list[Row]:
         return [row for rows in self.rows.values() for row in rows.values()]
+
+    def values(self, column: str, measure: Measure | None) -> Floats:
+        """Those of `all_rows`."""
+        return Rows(self.table, np.array([row.index for row in self.all_rows])).array(column, measure)
 
     def column(self, name: str, measure: Measure | None = None) -> str:
         if (column := self.table.column(name, measure)) is None:
@@ -44,7 +52,14 @@ class Selection:
         assert self.site_column
         names = dict.fromkeys(filter(None, self.rows))
         found = {site: self.table.names_like(self.site_column, site, names) for site in sites}
-        if lacking := [f"'{site}'" for site, spelt in found.items() if len(spelt) != 1]:
+        for site, spelt in found.items():
+            if len(spelt) > 1:
+                message = f"the site '{site}' is spelt both '{spelt[0]}' and '{spelt[1]}'"
+                place = next(iter(self.rows[spelt[1]].values())).position(self.site_column)
+                raise Mistakes(
+                    Mistake(("table",), message, f"write '{site}' on all its rows", position=place)
+                )
+        if lacking := [f"'{site}'" for site, spelt in found.items() if not spelt]:
             listed = ", nor ".join(lacking[:10] + ["others"] * (len(lacking) > 10))
             fix = f"add them; it has rows for {', '.join(list(names)[:10])}"
             raise refuse(f"{self.table.position.file.name} has no rows for the site {listed}", fix, "table")
@@ -90,9 +105,10 @@ def other_site(selection: Selection, sites: Collection[str]) -> Iterator[Problem
     names = {row.text(column) for row in selection.all_rows}
     if len(names) == 1 and (name := names.pop()):
         others = [site for site in sites if site.casefold() != name.casefold()]
+        typed = table.headings[column].typed
         if others and (column != "name" or len(others) < len(sites)):
             message = (
-                f"the column '{column}' is not used, so the rows of '{name}' serve the site '{others[0]}'"
+                f"the column '{typed}' is not used, so the rows of '{name}' serve the site '{others[0]}'"
             )
             fix = "head it `site` to give each site its own rows; or start its heading with _"
             yield Problem(table.heading(column), "", message, fix)
@@ -143,8 +159,9 @@ class Holes:
         if holes and not any(self._is_reported(key, own) for _, _, key in holes):
             hole, period, key = min(holes)
             whose = ", ".join(f"{column} '{name}'" for column, name in zip(self._columns, own, strict=True))
+            line = self._table.rows[self._groups[key][hole]].line
             message = (
-                f"{whose} has no row for {imt_name(hole)}, which line {self._table.rows[self._groups[key][hole]].line} "
+                f"{whose} has no row for {imt_name(hole)}, which line {line} "
                 f"has for '{', '.join(key)}', so {imt_name(period)} is taken from its other rows"
             )
             yield Problem(first.position("period"), "", message, "add the row, or correct its name")

@@ -6,10 +6,9 @@ from typing import Any
 from logictree.formats.files import InputFiles
 from logictree.formats.table_cells import is_number
 from logictree.formats.tables import Row, read_table
-from logictree.formats.values import Map, Number, Seq, Text, spelling
-from logictree.periods import imt_name, parse_imt
+from logictree.formats.values import Map, Seq, Text, spelling
+from logictree.periods import imt_name
 from logictree.problems import InputError, Position, Problem, suggest
-from logictree.tree.nodes import same_id
 from logictree_models.errors import ModelError
 
 KEYS = ("table", "sheet", "where")
@@ -24,24 +23,18 @@ def table_branches(given: Map, files: InputFiles) -> Seq:
     name, sheet = given["table"], spelling(given["sheet"]) if "sheet" in given else None
     table = read_table(files.locate(name), files, sheet, expect=("id", "weight"), at=name.position)
     table.require(("id", "weight"), ("id", "weight", "value", "period", *REMARKS))
-    rows, spent = table.rows, {"id", "weight", "period", *REMARKS}
     where = given.get("where", Map(given.position))
-    for key, wanted in where.items():
-        if (column := table.column(key)) is None:
-            raise _error(
-                where.key_positions[key], f"{name} has no column '{key}'", suggest(key, table.columns)
-            )
-        text, known = spelling(wanted), [row.text(column) for row in rows]
-        kept = [row for row in rows if row.text(column) == text]
-        rows = kept or [row for row in rows if same_id(row.text(column).lower(), text.lower())]
-        if not rows:
-            raise _error(where.positions[key], f"no row of {name} has {key} '{text}'", suggest(text, known))
-        spent.add(column)
+    try:
+        rows = table.pick({key: spelling(wanted) for key, wanted in where.items()})
+    except ModelError as error:
+        raise _error(where.positions[str(error.field[0])], error.message, error.fix) from None
+    spent = {"id", "weight", "period", *REMARKS, *map(table.column, where)}
     if not rows:
         raise _error(table.position, "the table has no rows", "give a row for each branch")
-    columns = [column for column in table.columns if column not in spent]
+    kept = [column for column in table.columns if column not in spent and not column.startswith("_")]
+    columns = {table.headings[column].stem: column for column in kept}  # `Slip rate (cm/yr)` is slip_rate
     if "value" in columns and len(columns) > 1:
-        other = next(column for column in columns if column != "value")
+        other = next(column for name, column in columns.items() if name != "value")
         fix = "remove it, head it `note`, or pick rows by it with `where`; for named fields, rename `value`"
         raise _error(table.heading(other), f"the column '{other}' stands beside `value`", fix)
 
@@ -75,7 +68,7 @@ def _check(given: Map) -> None:
         raise _error(given.position, "a node's rows are picked by plain values", fix)
 
 
-def _branch(rows: list[Row], columns: list[str], by_period: bool) -> Map:
+def _branch(rows: list[Row], columns: dict[str, str], by_period: bool) -> Map:
     first = rows[0]
     if not first.text("id"):
         raise _error(first.position("id"), "the branch has no id", "give it one, or remove the row")
@@ -90,29 +83,31 @@ def _branch(rows: list[Row], columns: list[str], by_period: bool) -> Map:
         if text := next(filter(None, (row.text(key) for row in rows)), ""):
             _put(branch, key, text, first)
     fields = Map(at)
-    for column in columns:
+    for key, column in columns.items():
         cells = [_cell(row, column) for row in rows]
         if any(cell != cells[0] for cell in cells):
-            _put(fields, column, _by_period(rows, column, [row.number(column) for row in rows]), first)
+            _put(fields, key, _by_period(rows, column, [row.typed(column) for row in rows]), first, column)
         elif cells[0] != "":
-            _put(fields, column, cells[0], first)
+            _put(fields, key, cells[0], first, column)
     if columns and not fields:
-        raise _error(first.position(columns[0]), "the branch has no value", "fill the cell in")
-    if columns == ["value"]:
-        _put(branch, "value", fields["value"], first)
+        raise _error(
+            first.position(next(iter(columns.values()))), "the branch has no value", "fill the cell in"
+        )
+    if list(columns) == ["value"]:
+        _put(branch, "value", fields["value"], first, columns["value"])
     else:
         branch.put("value", fields if columns else name, at, at)
     return branch
 
 
-def _put(holder: Map, column: str, value: Any, row: Row) -> None:
-    holder.put(column, value, row.position(column), row.position(column))
+def _put(holder: Map, key: str, value: Any, row: Row, column: str = "") -> None:
+    holder.put(key, value, row.position(column or key), row.position(column or key))
 
 
 def _cell(row: Row, column: str) -> Any:
     text = row.text(column)
     if is_number(text.replace("\u2212", "-")):
-        return Number(row.number(column), text.replace(",", "."), row.position(column))
+        return row.typed(column)
     return _FLAGS.get(text.lower(), Text(text, row.position(column)))
 
 
@@ -123,10 +118,7 @@ def _weight(row: Row) -> float | str:
 def _by_period(rows: list[Row], column: str, values: list[Any]) -> Map:
     entries, holder = Map(rows[0].position(column)), Map(rows[0].position(column))
     for row, value in zip(rows, values, strict=True):
-        try:
-            imt = imt_name(parse_imt(row.text("period").replace(",", ".")))
-        except ModelError as error:
-            raise _error(row.position("period"), error.message, error.fix) from None
+        imt = imt_name(row.period())
         if imt in entries:
             message = f"the branch '{row.text('id')}' is given again at {imt}"
             raise _error(row.position("period"), message, "remove one row, or pick rows with `where`")

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from logictree.formats.values import Map, Seq, spelling
+from logictree.formats.values import Map, Seq, same_id, spelling
 from logictree.problems import InputError, Position, Problem, suggest
-from logictree.tree.nodes import Branch, same_id
+from logictree.tree.nodes import Branch
 from logictree.tree.weights import Weight, check_weights, read_weight
 from logictree_models.errors import ModelError
 
@@ -31,14 +31,22 @@ def read_branches(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
         except ModelError as error:
             position = node.positions.get("weights", node.key_positions[key])
             problems.append(Problem(position, name, error.message, error.fix))
-    seen: set[str | float] = set()
+    seen: dict[str | float, Branch] = {}
     for branch, value, _ in entries:
         # A repeated number in `values` is a mistake. As ids, 1.1 and 1.10 are two spellings: both may stand.
         identity = float(value) if key == "values" and isinstance(value, float) else branch.id
-        if identity in seen or (key == "branches" and _same_number(branch.id, seen)):
-            fix = "merge the two, or use `branches` with distinct ids"
-            problems.append(Problem(branch.position, name, f"the branch '{branch.id}' appears twice", fix))
-        seen.add(identity)
+        if first := seen.get(identity) or (key == "branches" and _same_number(branch.id, seen)):
+            here, there = branch.position, first.position
+            other = f"column {there.column}" if there.line == here.line else f"line {there.line}"
+            other = other if there.file == here.file else str(there)
+            message = f"the branch '{branch.id}' appears twice, here and at {other}"
+            fix = (
+                "rename one, or merge them"
+                if key == "branches"
+                else "correct one, or keep one with both weights"
+            )
+            problems.append(Problem(here, name, message, fix))
+        seen.setdefault(identity, branch)
     return entries
 
 
@@ -51,10 +59,12 @@ def read_label(holder: Map, name: str, problems: list[Problem]) -> str:
     return "" if label is None else " ".join(spelling(label).split())
 
 
-def _same_number(branch_id: str, seen: set[str | float]) -> bool:
-    """Whether `80.0` repeats `80`."""
+def _same_number(branch_id: str, seen: dict[str | float, Branch]) -> Branch | None:
+    """The branch `80` that `80.0` repeats."""
     whole = branch_id.removesuffix(".0")
-    return any(other in seen and same_id(other, branch_id) for other in (whole, f"{whole}.0"))
+    return next(
+        (seen[other] for other in (whole, f"{whole}.0") if other in seen and same_id(other, branch_id)), None
+    )
 
 
 def _listed(node: Map, name: str, problems: list[Problem]) -> list[Entry]:

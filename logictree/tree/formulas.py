@@ -9,6 +9,7 @@ from logictree.formats.values import BROKEN, Map, Number, spelling
 from logictree.problems import Position, suggest
 from logictree_calculators.formula import Formula
 from logictree_models.errors import ModelError
+from logictree_models.units import in_own_unit
 
 KEYS = {"formula", "with", "note", "illustrative", "nodes"}
 _parsed = lru_cache(maxsize=1024)(Formula)
@@ -59,11 +60,10 @@ def number_at(value: Any, *keys: str) -> float:
         raise AlreadyReportedError
     if isinstance(value, Unworked):
         raise ModelError(value.error.message, value.error.fix, (*keys, *value.error.field))
+    value = in_own_unit(value)
     if not isinstance(value, float):
         found = "a list or mapping" if isinstance(value, list | dict) else f"'{spelling(value)[:60]}'"
-        raise ModelError(
-            f"expected a number, not {found}", "give a number with no unit, a node or $name", keys
-        )
+        raise ModelError(f"expected a number, not {found}", "give a number, a node or $name", keys)
     return value
 
 

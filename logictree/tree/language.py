@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from logictree.formats.files import InputFiles
-from logictree.formats.values import BROKEN, Map, Number, Seq, Text, spelling
+from logictree.formats.values import BROKEN, Map, Number, Seq, Text, same_id, spelling
 from logictree.formats.yaml_file import load_yaml
 from logictree.limits import MAX_REFERENCE_DEPTH
 from logictree.problems import InputError, Position, Problem, nearest, suggest
@@ -29,7 +29,6 @@ from logictree.tree.nodes import (
     Scalar,
     alternatives,
     member,
-    same_id,
 )
 from logictree_models.errors import ModelError
 

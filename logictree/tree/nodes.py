@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from logictree.formats.values import BROKEN
+from logictree.formats.values import BROKEN, same_id
 from logictree.problems import Position
 
 
@@ -45,14 +45,6 @@ class Node:
         if branch_id in ids:
             return ids.index(branch_id)
         return next((index for index, known in enumerate(ids) if same_id(known, branch_id)), None)
-
-
-def same_id(first: str, second: str) -> bool:
-    """Numeric ids match as numbers, and true and false in any case."""
-    try:
-        return float(first) == float(second)
-    except ValueError:
-        return first == second or (first.lower() == second.lower() and first.lower() in ("true", "false"))
 
 
 @dataclass(eq=False)

@@ -130,6 +130,13 @@ def converted(number: float, size: float) -> float:
     return number if size == 1 else float(f"{number * size:.14g}")
 
 
+def in_own_unit(value: Any) -> Any:
+    """For a number that no key gives a unit to: `500 m` is 0.5, since every length here is in km."""
+    number, typed = (isinstance(value, str) and split_unit(value)) or (0.0, "")
+    size = next(filter(None, (size_of(typed, unit) for unit in KINDS)), None)
+    return converted(number, size) if size else value
+
+
 def figure(number: float) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{number:.6g}")
 
