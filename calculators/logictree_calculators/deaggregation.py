@@ -1,7 +1,8 @@
 """Splits one source's hazard by magnitude, distance and epsilon*."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from logictree_models.arrays import Floats, Ints
 FAR = 1e300  # the compiled loops assume finite numbers
 STEP_EPSILON = 1e3  # a mean epsilon* beyond this comes from sigma = 0, where it has no meaning
 MERGE_FROM_SHIFTS = 24  # merged rows blur the epsilon bins' edges, unless many shifts average that out
+
+# Each run's magnitude and distance bin; and rates by (period, run, target, epsilon bin and the two sums).
+Runs = tuple[Floats, Ints, Floats]
 
 
 @dataclass(frozen=True)
@@ -42,26 +46,37 @@ class Contribution:
     block: Block
     places: tuple[int, ...]  # of the block's periods in the result
 
+    def runs(self, site: int, ln_levels: Floats, bins: Bins) -> Iterator[Runs]:
+        seismicity = self.seismicity
+        for whole in seismicity.batches(
+            self.block.sites[site], self.variants, len(self.places), bins.distance
+        ):
+            batch, distance_bins = split_by_distance(whole, bins.distance)
+            by_run = _by_epsilon(self, batch, site, ln_levels, bins)
+            by_run *= seismicity.rates[:, batch.columns, None, None]
+            yield seismicity.magnitudes[batch.columns], distance_bins, by_run
 
-def deaggregate(contributions: Sequence[Contribution], ln_levels: Floats, bins: Bins) -> dict[str, Floats]:
+
+class Contributing(Protocol):
+    @property
+    def places(self) -> tuple[int, ...]: ...
+
+    def runs(self, site: int, ln_levels: Floats, bins: Bins) -> Iterator[Runs]: ...
+
+
+def deaggregate(contributions: Sequence[Contributing], ln_levels: Floats, bins: Bins) -> dict[str, Floats]:
     """At ln_levels[site, period, target], where NaN asks for nothing.
 
     Gives `rates` with three more axes for the bins, and `sums` of rate x (magnitude, distance, epsilon*).
     """
     rates, sums = np.zeros((*ln_levels.shape, *bins.shape)), np.zeros((*ln_levels.shape, 3))
     for part in contributions:
-        seismicity, places = part.seismicity, list(part.places)
+        places = list(part.places)
         for site, levels in enumerate(ln_levels[:, places]):
             if np.isnan(levels).all():
                 continue
-            for whole in seismicity.batches(
-                part.block.sites[site], part.variants, len(places), bins.distance
-            ):
-                batch, distance_bins = _split_by_distance(whole, bins.distance)
-                magnitudes = seismicity.magnitudes[batch.columns]
+            for magnitudes, distance_bins, by_run in part.runs(site, levels, bins):
                 cells = np.searchsorted(bins.magnitude, magnitudes, "right"), distance_bins
-                by_run = _by_epsilon(part, batch, site, levels, bins)
-                by_run *= seismicity.rates[:, batch.columns, None, None]
                 for place, found in zip(places, by_run, strict=True):
                     binned = found[..., :-2]
                     np.add.at(np.moveaxis(rates[site, place], 0, 2), cells, binned)
@@ -88,7 +103,7 @@ def _by_epsilon(part: Contribution, batch: Batch, site: int, ln_levels: Floats, 
         for index, variant in zip(members, variants, strict=True):
             scatter, shifts = variant.scatter, part.block.shifts(variant, site)
             sigmas, by_run = motions.sigmas(scatter, median.model)
-            stacked = np.stack([*sigmas, _unscaled(scatter, sigmas)], axis=1)
+            stacked = np.stack([*sigmas, unscaled(scatter, sigmas)], axis=1)
             probabilities = np.array([component.probability for component in scatter.components])
             for period, levels in enumerate(ln_levels):
                 wanted, counted = ~np.isnan(levels), part.shares[index][period] > 0
@@ -111,7 +126,7 @@ def _by_epsilon(part: Contribution, batch: Batch, site: int, ln_levels: Floats, 
     return total
 
 
-def _unscaled(scatter: Scatter, sigmas: Sequence[Floats]) -> Floats:
+def unscaled(scatter: Scatter, sigmas: Sequence[Floats]) -> Floats:
     """The sigma of epsilon*: the unscaled one, or the root mean square of the components' own."""
     if all(component.value is None for component in scatter.components):
         return sigmas[0] / scatter.components[0].scale
@@ -119,7 +134,7 @@ def _unscaled(scatter: Scatter, sigmas: Sequence[Floats]) -> Floats:
     return np.sqrt(sum(squares))
 
 
-def _split_by_distance(batch: Batch, edges: tuple[float, ...]) -> tuple[Batch, Ints]:
+def split_by_distance(batch: Batch, edges: tuple[float, ...]) -> tuple[Batch, Ints]:
     """The batch with a run for each magnitude and distance bin, and each run's bin."""
     count = len(edges) + 1
     runs = np.repeat(np.arange(len(batch.columns)), np.diff(batch.offsets))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from logictree_calculators.clusters import any_exceeds
 from logictree_calculators.shortcuts import STENCIL
 from logictree_models.arrays import Floats, Ints
 
@@ -17,12 +18,20 @@ NEGLIGIBLE = 1e-250
 
 @dataclass(frozen=True, eq=False)
 class RecurrenceActivities:
-    """Source leaf i is the sum of activities x recurrences over the parts starts[i] to starts[i + 1]."""
+    """Source leaf i is the sum of activities x recurrences over the parts starts[i] to starts[i + 1].
+
+    Tasks compute the first recurrences. Each of the rest is a cluster of those, at one event a year.
+    """
 
     starts: Ints
     indices: Ints  # of each part's recurrence
     activities: Floats
     count: int  # of recurrences
+    clusters: Ints  # by (cluster, member): the member's recurrence
+
+    @property
+    def computed(self) -> int:
+        return self.count - len(self.clusters)
 
     @property
     def leaves(self) -> Ints:
@@ -87,10 +96,20 @@ CurveBlock = tuple[int, int, Floats]  # a task's curves at one site and IMT, aft
 
 
 def leaf_table(term: SourceInRegion, blocks: list[CurveBlock], columns: Ints, stencils: Floats) -> Floats:
-    """Rates by (recurrence, ground-motion leaf, level)."""
+    """Rates by (recurrence, ground-motion leaf, level).
+
+    A cluster is not linear in its members' curves, so it is formed here, before any leaves are averaged.
+    """
+    table, clusters = _computed_table(term, blocks, columns, stencils), term.recurrences.clusters
+    return np.concatenate([table, any_exceeds(table, clusters)]) if len(clusters) else table
+
+
+def _computed_table(
+    term: SourceInRegion, blocks: list[CurveBlock], columns: Ints, stencils: Floats
+) -> Floats:
     from logictree.aggregate import kernels
 
-    curves = np.zeros((term.recurrences.count, term.lookup.width + STENCIL))
+    curves = np.zeros((term.recurrences.computed, term.lookup.width + STENCIL))
     for row, column, rates in blocks:
         curves[row : row + len(rates), column : column + rates.shape[1]] = rates
     if not term.lookup.step.any():

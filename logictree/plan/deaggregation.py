@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -12,14 +12,19 @@ from logictree.aggregate.search import LevelSearch
 from logictree.aggregate.statistics import Aggregator
 from logictree.cluster.stream import Job, Stream
 from logictree.cluster.task import Arrays, Task
+from logictree.plan.clusters import cluster_contribution
+from logictree.plan.families import MotionFamily
 from logictree.plan.keys import Keys
 from logictree.plan.plan import LeafFamily, Plan
 from logictree.study.requests import DeaggregationRequest
+from logictree_calculators.cluster_deaggregation import ClusterContribution
 from logictree_calculators.deaggregation import Contribution, deaggregate
 from logictree_models.arrays import Floats
 
 DEAGGREGATION = "deaggregation"
 MOST_SITES = 8  # in one task
+
+Group = tuple[LeafFamily, list[Contribution | ClusterContribution]]
 
 
 @dataclass(frozen=True)
@@ -68,33 +73,36 @@ def _empty(levels: Floats, plan: Plan, request: DeaggregationRequest) -> Deaggre
     return Deaggregated(levels, *(np.zeros((*levels.shape, *tail)) for tail in tails))
 
 
-def _contributions(
-    plan: Plan, aggregator: Aggregator, request: DeaggregationRequest
-) -> list[tuple[LeafFamily, list[Contribution]]]:
+def _contributions(plan: Plan, aggregator: Aggregator, request: DeaggregationRequest) -> list[Group]:
     """Each term's mean as geometries with mean rates, in groups worth a task. Their blocks lack sites."""
     builders = [FormBuilder(aggregator.space, plan.terms, weights) for weights in aggregator.weights]
     parts = [[builder.mean_parts(term) for builder in builders] for term in range(len(plan.terms))]
-    groups: list[tuple[LeafFamily, list[Contribution]]] = []
-    shares_of: dict[object, tuple[Floats, ...]] = {}
+    groups: list[Group] = []
+
+    def asked(motion: MotionFamily) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        places = tuple(place for place, imt in enumerate(request.imts) if imt in motion.imts)
+        return places, tuple(request.imts[place] for place in places)
+
+    @cache
+    def shares(term: int, motion: MotionFamily, index: int) -> tuple[Floats, ...]:
+        leaves = [parts[term][aggregator.weighting[imt]][index][1] for imt in asked(motion)[1]]
+        return tuple(
+            np.array([np.bincount(shifts, weights[rows], len(variant.shifts)) for weights in leaves], float)
+            for variant, (rows, shifts) in zip(motion.variants, motion.leaves, strict=True)
+        )
+
     seconds = 0.0
+    clustered: dict[tuple[int, MotionFamily], list[LeafFamily]] = {}
     for family in plan.families:
-        places = tuple(place for place, imt in enumerate(request.imts) if imt in family.motion.imts)
-        imts = tuple(request.imts[place] for place in places)
+        places, imts = asked(family.motion)
+        if imts and len(plan.terms[family.term].recurrences.clusters):
+            clustered.setdefault((family.term, family.motion), []).append(family)
         seismicity, first = family.source.seismicity, family.source.first
         for index, (recurrences, _) in enumerate(parts[family.term][0] if imts else ()):
             rates = np.einsum("r,rm->m", recurrences[first : first + len(seismicity.rates)], seismicity.rates)
             if not rates.any():
                 continue
-            if (key := (family.term, family.motion, index)) not in shares_of:
-                leaves = [parts[family.term][aggregator.weighting[imt]][index][1] for imt in imts]
-                shares_of[key] = tuple(
-                    np.array(
-                        [np.bincount(shifts, weights[rows], len(variant.shifts)) for weights in leaves], float
-                    )
-                    for variant, (rows, shifts) in zip(
-                        family.motion.variants, family.motion.leaves, strict=True
-                    )
-                )
+            own = shares(family.term, family.motion, index)
             mean = replace(
                 seismicity, magnitudes=seismicity.magnitudes[rates > 0], rates=rates[None, rates > 0]
             )
@@ -102,9 +110,15 @@ def _contributions(
                 groups.append((family, []))
                 seconds = 0.0
             groups[-1][1].append(
-                Contribution(mean, family.motion.variants, shares_of[key], plan.block(0, 0, imts), places)
+                Contribution(mean, family.motion.variants, own, plan.block(0, 0, imts), places)
             )
             seconds += family.seconds * len(imts)
+    for (term, motion), families in clustered.items():
+        (places, imts), geometries = asked(motion), [family.source for family in families]
+        for index, (weights, _) in enumerate(parts[term][0]):
+            under = motion, shares(term, motion, index), plan.block(0, 0, imts), places
+            if found := cluster_contribution(plan.terms[term].recurrences, weights, geometries, *under):
+                groups.append((families[0], [found]))
     return groups
 
 
@@ -115,7 +129,7 @@ class _Pass:
         self,
         plan: Plan,
         request: DeaggregationRequest,
-        groups: list[tuple[LeafFamily, list[Contribution]]],
+        groups: list[Group],
         ln_levels: Floats,
         stream: Stream,
     ) -> None:

@@ -11,6 +11,7 @@ from logictree.study.settings import Settings
 from logictree.study.sources import Recurrence
 from logictree.tree.nodes import Assignment
 from logictree.tree.tree import Subtree
+from logictree_calculators.clusters import NO_MEMBER
 from logictree_calculators.family import Seismicity
 from logictree_calculators.max_distance import MaxDistance
 from logictree_calculators.motion import Variant
@@ -121,12 +122,28 @@ def source_families(
                 rows[recurrence] = first + row
             seismicity = Seismicity(recurrences[0].ruptures, magnitudes, rates, max_distance)
             families.append(SourceFamily(seismicity, first, _common(users[geometry]), siblings))
-    flat = [part for leaf in parts for part in leaf]
-    return families, RecurrenceActivities(
-        np.cumsum([0, *map(len, parts)], dtype=np.int64),
-        np.array([rows[part.recurrence] for part in flat], np.int64),
-        np.array([part.activity for part in flat], float),
-        len(rows),
+    return families, _activities(source, region, rows)
+
+
+def _activities(source: Subtree, region: str, rows: dict[Recurrence, int]) -> RecurrenceActivities:
+    clusters: dict[tuple[int, ...], int] = {}
+    terms: list[list[tuple[int, float]]] = []
+    for _, leaf in source.leaves:
+        parts = leaf.parts if leaf and leaf.region == region else ()
+        own = [(rows[part.recurrence], part.activity) for part in parts]
+        if own and leaf.kind == "cluster":
+            members = tuple(row for row, _ in own)
+            own = [(len(rows) + clusters.setdefault(members, len(clusters)), own[0][1])]
+        terms.append(own)
+    padded = np.full((len(clusters), max(map(len, clusters), default=0)), NO_MEMBER)
+    for index, members in enumerate(clusters):
+        padded[index, : len(members)] = members
+    return RecurrenceActivities(
+        np.cumsum([0, *map(len, terms)], dtype=np.int64),
+        np.array([row for own in terms for row, _ in own], np.int64),
+        np.array([activity for own in terms for _, activity in own], float),
+        len(rows) + len(clusters),
+        padded,
     )
 
 

@@ -13,6 +13,7 @@ from pydantic import BaseModel
 
 from logictree.formats.staging import write_folder
 from logictree.schema import motion_schema as motion
+from logictree.schema import occurrence_schema as occurrence
 from logictree.schema import run_schema as run
 from logictree.schema import source_schema as source
 from logictree.schema.json_forms import TEXT, WITH_UNIT, Forms, Json, either, names, spelt
@@ -91,7 +92,7 @@ def _ssc(forms: Forms) -> Json:
     entry = forms.value(forms.model(source.RuptureSourceEntry, mfd=mfd), "rupture_source")
     segment = forms.value(either(line, forms.model(source.Segment, trace=line, edges=edges, rate=rate)))
     given = {
-        "kind": forms.value(names(source.KINDS)),
+        "kind": forms.value(names([*source.KINDS, "cluster"])),
         "mfd": mfd,
         "rate": rate,
         "trace": line,
@@ -105,8 +106,25 @@ def _ssc(forms: Forms) -> Json:
     for name, kind in source.KINDS.items():
         word = "point" if issubclass(kind, source.Distributed) else "whole"
         kinds[name] = forms.model(kind, **given, rupture=either(names([word]), finite))
+    renewal = forms.value(either(forms.model(occurrence.Renewal), {"type": "null"}), "renewal")
+    members = forms.mapping(either(*(_member(kinds[name], name) for name in occurrence.MEMBER_KINDS)))
+    kinds["cluster"] = forms.model(occurrence.Cluster, **given, members=members, renewal=renewal)
+    for name in kinds.keys() - {"grid"}:
+        kinds[name]["properties"]["renewal"] = renewal | {
+            "description": "A renewal model of its events' times."
+        }
     one = forms.value(either(_by_kind(forms, "kind", given["kind"], kinds), {"type": "null"}), "source")
     return _root(forms, "ssc", "sources", one, "The seismic sources, by name.")
+
+
+def _member(whole: Json, kind: str) -> Json:
+    """A source as a cluster holds it."""
+    dropped = occurrence.OF_THE_CLUSTER
+    optional = (*dropped, "kind") if kind == "fault" else dropped
+    return whole | {
+        "properties": {key: item for key, item in whole["properties"].items() if key not in dropped},
+        "else": {"required": [key for key in whole["else"]["required"] if key not in optional]},
+    }
 
 
 def _mfd(forms: Forms, law: Json) -> Json:

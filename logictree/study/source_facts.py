@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from logictree.schema.source_schema import COMPASS
+from logictree.study.renewal import long_term_parts
 from logictree.study.settings import Settings
 from logictree.study.sources import Recurrence
 from logictree.tree.tree import Subtree, Tree
@@ -86,10 +87,10 @@ class SourceFacts:
         }
         if not self.recurrences:
             return found
-        per_event = {r: r.mfd.moment_per_event * float(r.rates.sum()) for r in self.recurrences}
+        per_event = cache(lambda recurrence: recurrence.mfd.moment_per_event * float(recurrence.rates.sum()))
         moments = np.array(
             [
-                sum(p.activity * per_event[p.recurrence] for p in leaf.parts)
+                sum(p.activity * per_event(p.recurrence) for p in long_term_parts(leaf))
                 for _, leaf in self.subtree.leaves
                 if leaf
             ]

@@ -9,9 +9,9 @@ from logictree.formats.values import BROKEN
 from logictree.problems import InputError, Position, Problem, suggest
 from logictree.schema.mistakes import Mistake, MistakeLog
 from logictree.schema.run_schema import BY_MAGNITUDE, EVERY, STEP_DEFAULTS, Integration
+from logictree.study.occurrence import OccurrenceReader
 from logictree.study.regions import RegionReader
 from logictree.study.settings import Settings
-from logictree.study.sources import SourceReader
 from logictree.tree.expand import Expander, Leaf, TooManyLeavesError, nodes_in, with_own_groups
 from logictree.tree.language import name_problem
 from logictree.tree.nodes import Assignment, Expression, Fields, Node, Scalar, alternatives, locate, member
@@ -48,7 +48,7 @@ class SubtreeReader:
 
         settings = self._settings
         expander = Expander(self._pins, limits.MAX_LEAVES)
-        source_reader = SourceReader(
+        source_reader = OccurrenceReader(
             self._files, settings.run.integration if settings else Integration(), expander
         )
         region_reader = RegionReader(self._files, settings.sites if settings else {}, self._periods)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from logictree_models.gmm import Scenario, build_model
+from tests.oracle.renewal import renewed
 from tests.oracle.ruptures import ruptures
 from tests.oracle.walk import paths
 
@@ -61,6 +62,31 @@ def exceedances(rows, region, site, period, levels):
     return rows["rate"] * chance, gap / sigma
 
 
+def source_exceedances(source, region, site, period, levels, integration):
+    """Yields ruptures with their `exceedances`. A cluster's are shared by its members' chances."""
+    if source["kind"] != "cluster":
+        for rows in ruptures(source, site, integration):
+            yield rows, *exceedances(rows, region, site, period, levels)
+        return
+    members = [
+        list(
+            source_exceedances(member | {"rate": {"activity": 1}}, region, site, period, levels, integration)
+        )
+        for member in source["members"].values()
+        if member
+    ]
+    chances = np.array(
+        [sum((rate.sum(axis=1) for _, rate, _ in own), np.zeros(len(levels))) for own in members]
+    )
+    with np.errstate(divide="ignore"):
+        once = -np.expm1(np.log1p(-np.minimum(chances, 1)).sum(axis=0))
+    ((_, activity),) = renewed([(0, source["rate"]["activity"])], source.get("renewal"))
+    scale = activity * once / np.maximum(chances.sum(axis=0), 1e-300)
+    for own in members:
+        for rows, rate, epsilon in own:
+            yield rows, rate * scale[:, None], epsilon
+
+
 def path_hazards(run, site, period, levels=None):
     """Each path's weight, choices, and curve for each of its sources."""
     levels, leaves, found = run["levels"] if levels is None else levels, {}, []
@@ -69,8 +95,8 @@ def path_hazards(run, site, period, levels=None):
         for name, source in sources.items():
             region = regions[source["region"]]
             if (key := json.dumps([source, region])) not in leaves:
-                batches = ruptures(source, site, run.get("integration", {}))
-                parts = (exceedances(rows, region, site, period, levels)[0].sum(axis=1) for rows in batches)
+                batches = source_exceedances(source, region, site, period, levels, run.get("integration", {}))
+                parts = (rate.sum(axis=1) for _, rate, _ in batches)
                 leaves[key] = sum(parts, np.zeros(len(levels)))
             curves[name] = leaves[key]
         found.append((weight, taken, curves))
@@ -107,8 +133,8 @@ def deaggregation(run, site, period, level, edges):
             entry[0] += weight
     rates, sums = np.zeros([len(each) + 1 for each in edges]), np.zeros(3)
     for weight, source, region in leaves.values():
-        for rows in ruptures(source, site, run.get("integration", {})):
-            (rate,), (epsilon,) = exceedances(rows, region, site, period, [level])
+        batches = source_exceedances(source, region, site, period, [level], run.get("integration", {}))
+        for rows, (rate,), (epsilon,) in batches:
             values = (rows["mag"].round(9), rows["rrup"], epsilon)
             np.add.at(rates, tuple(map(np.digitize, values, edges)), weight * rate)
             sums += [(weight * rate * value).sum() for value in values]

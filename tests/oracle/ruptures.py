@@ -6,6 +6,8 @@ import numpy as np
 import shapely
 from scipy.integrate import quad
 
+from tests.oracle.renewal import renewed
+
 RADIUS = 6371.0
 
 
@@ -20,6 +22,10 @@ def project(lon, lat, site):
 
 
 def magnitude_rates(source, step, area=None):
+    return renewed(_long_term_rates(source, step, area), source.get("renewal"))
+
+
+def _long_term_rates(source, step, area):
     mfd, rate = source["mfd"], source.get("rate", {})
     if mfd["kind"] == "incremental":
         return list(zip(mfd["magnitudes"], mfd["rates"], strict=True))

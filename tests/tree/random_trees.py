@@ -2,7 +2,7 @@
 
 import random
 
-from tests.builders import POINT, branches, study
+from tests.builders import FAULT, POINT, branches, study
 
 
 def random_run(seed, by_period=False):
@@ -60,6 +60,29 @@ def random_run(seed, by_period=False):
             }
         return choice(lambda: value(names, depth + 1, gmc), gmc) if kind == "nested" else number()
 
+    def fault(mfd, north=45.2):
+        trace = [[10.0, 44.9], [10.0, north]]
+        kept = {key: item for key, item in FAULT.items() if key not in ("rate", "region")}
+        # Every magnitude fills so narrow a fault, which keeps the plain sum short.
+        return kept | {"trace": trace, "lower_depth": 1, "mfd": mfd}
+
+    def renewal(names):
+        model = {"model": rng.choice(["bpt", "lognormal"]), "window": 0.3, "aperiodicity": 0.5}
+        return model | {"elapsed": value(names, 2)}
+
+    def cluster(plain, names):
+        magnitude = {"formula": "5.5 + x / 2", "with": {"x": value(names, 2)}}
+        members = {
+            "a": fault(plain["mfd"], 44.95),
+            "b": fault({"kind": "delta", "magnitude": magnitude}, 44.96),
+        }
+        own = {key: plain[key] for key in ("nodes", "region", "rate")}
+        return own | {"kind": "cluster", "members": members, "renewal": rng.choice([None, renewal(names)])}
+
+    def renewing(plain, names):
+        own = {key: plain[key] for key in ("nodes", "region", "rate")}
+        return own | fault(plain["mfd"], 44.95) | {"renewal": renewal(names) | {"above": 5.5}}
+
     def source(index):
         names = ["first", "second", "own"]
         found = POINT | {
@@ -71,6 +94,9 @@ def random_run(seed, by_period=False):
             "rate": {"activity": value(names)},
             "mfd": {"kind": "truncated_exponential", "b": value(names, 1), "mmin": 5.0, "mmax": 6.0},
         }
+        occurrence = rng.choice([None, None, "cluster", "renewal"])
+        if occurrence:
+            found = cluster(found, names) if occurrence == "cluster" else renewing(found, names)
         active = rng.choice([None, None, "own", "shared"])
         if active == "own":
             found["active"] = {"values": [True, False], "weights": [0.7, 0.3]}
