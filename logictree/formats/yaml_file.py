@@ -30,6 +30,8 @@ _WORDS = {
 }
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 _PROSE = ("note", "title")
+# Under these, keys are names, and a second use of one is more often an accident than an override.
+_NAMES = ("sources", "regions", "segments", "members", "adjustments")
 # With a value lost at one of these keys, checking on would find only its consequences.
 _STRUCTURE = (
     "",
@@ -93,7 +95,7 @@ class _Loading:
         self._done: dict[Path, _Item] = {}
         self._failed: dict[Path, InputError] = {}
 
-    def file(self, path: Path, depth: int) -> _Item:
+    def file(self, path: Path, depth: int, under: str = "") -> _Item:
         text = read_text(path, self.files, comments=True)
         if control := _CONTROL.search(text):
             before = text[: control.start()]
@@ -103,7 +105,7 @@ class _Loading:
             self.count(estimate, Position(path), depth)  # refuses now, not after building a million values
         self._open.append(os.path.realpath(path))
         try:
-            item = _Document(self, path, text).read(depth)
+            item = _Document(self, path, text).read(depth, under)
         except yaml.MarkedYAMLError as error:
             raise InputError(yaml_mistakes.syntax_problem(error, text, path)) from None
         finally:
@@ -111,7 +113,7 @@ class _Loading:
         self._done[path] = item
         return item
 
-    def include(self, name: Text, depth: int) -> _Item:
+    def include(self, name: Text, depth: int, under: str) -> _Item:
         path = self.files.locate(name)
         if path in self._done:
             return self.again(self._done[path], name.position, depth)
@@ -122,7 +124,7 @@ class _Loading:
             raise _error(name.position, f"'{name}' is a table, not YAML", "name it without 'include'")
         if path not in self._failed:
             try:
-                return self.file(path, depth)
+                return self.file(path, depth, under)
             except InputError as error:
                 self._failed[path] = error
         raise self._failed[path]
@@ -147,14 +149,15 @@ class _Document:
 
     def __init__(self, loading: _Loading, path: Path, text: str) -> None:
         self.loading, self.path = loading, path
+        self.lines = text.split("\n") if "#" in text else []
         self.next = _Parser(text).get_event
         self.anchors: dict[str, _Item | None] = {}  # None while its value is being read
 
-    def read(self, depth: int) -> _Item:
+    def read(self, depth: int, under: str) -> _Item:
         self.next()
         if isinstance(self.next(), yaml.StreamEndEvent):
             return _Item(None, Position(self.path))
-        item = self.item(self.next(), depth, "")
+        item = self.item(self.next(), depth, under if under in _NAMES else "")
         self.next()
         while isinstance(start := self.next(), yaml.DocumentStartEvent):
             if getattr(self.next(), "value", None) != "":  # a closing '---' is harmless
@@ -192,7 +195,7 @@ class _Document:
         elif kind is yaml.SequenceStartEvent:
             item = self.sequence(position, depth, key, event.flow_style)
         else:
-            item = self.mapping(position, depth, event.flow_style)
+            item = self.mapping(position, depth, key, event.flow_style)
             if "include" in item.value:
                 item = self.included(item, depth, key)
         item.size = self.loading.size - before
@@ -221,7 +224,12 @@ class _Document:
             if "," in text and yaml_mistakes.DECIMAL_COMMA.fullmatch(text):
                 self.report(position, key, *yaml_mistakes.decimal_comma(text))
                 text = text.replace(",", ".")
-        return _Item(self.meaning(text, position, key), position, plain=text)
+        value = self.meaning(text, position, key)
+        if (isinstance(value, Text) or key in _PROSE) and event.end_mark.line < len(self.lines):
+            rest = self.lines[event.end_mark.line][event.end_mark.column :]
+            if "#" in rest and (lost := yaml_mistakes.lost_end(text, rest, key in (*_PROSE, "label"))):
+                self.loading.files.warn(Problem(position, key, *lost))
+        return _Item(value, position, plain=text)
 
     def meaning(self, text: str, position: Position, key: str) -> Any:
         if text in _WORDS:
@@ -272,7 +280,7 @@ class _Document:
             mended += [self.joined(run[0], run[1], key)] if len(run) == 2 and _is_split(*run) else run
         return mended
 
-    def mapping(self, position: Position, depth: int, flow: bool) -> _Item:
+    def mapping(self, position: Position, depth: int, under: str, flow: bool) -> _Item:
         pairs: list[tuple[_Item, _Item]] = []
         while type(event := self.next()) is not yaml.MappingEndEvent:
             key = self.item(event, depth + 1, "")
@@ -294,6 +302,9 @@ class _Document:
                 raise _error(key.position, *yaml_mistakes.NO_SPACE)
             pairs.append((key, value))
 
+        starts = [key for key, _ in pairs if under == "branches" and _name(key) == _name(pairs[0][0])]
+        if len(starts) > 1 and _name(starts[0]) in ("id", "weight") and len(pairs) > 2 * len(starts):
+            raise _error(starts[1].position, *yaml_mistakes.NO_DASH)
         values = Map(position)
         merged: list[Map] = []
         for key, value in pairs:
@@ -305,43 +316,79 @@ class _Document:
                     raise _error(key.position, "'<<' takes a mapping or a list of them", "write '<<: *name'")
                 merged += parts
             elif name in values:
-                lines = f"lines {values.key_positions[name].line} and {key.position.line}"
+                first = values.key_positions[name]
+                lines = f"lines {first.line} and {key.position.line}"
+                if first.line == key.position.line:
+                    lines = f"this line, in columns {first.column} and {key.position.column}"
                 self.report(key.position, name, f"this key is repeated, on {lines}", "remove or rename one")
             else:
                 values.put(name, value.value, key.position, value.position)
         if merged:
+            self.note_replaced(values, merged, under)
             values = _overlaid(values, merged)
         return _Item(values, position, height=1 + max([value.height for _, value in pairs], default=0))
 
     def included(self, item: _Item, depth: int, key: str) -> _Item:
         """An include that fails hides no problem in the rest of the tree."""
         try:
-            return self.pasted(item, depth)
+            return self.pasted(item, depth, key)
         except _TooLargeError:
             raise
         except InputError as error:
             (self.loading.fatal if key in _STRUCTURE else self.loading.problems).extend(error.problems)
             return _Item(BROKEN, item.position)
 
-    def pasted(self, item: _Item, depth: int) -> _Item:
+    def pasted(self, item: _Item, depth: int, under: str) -> _Item:
         name, position = item.value.pop("include"), item.value.positions.pop("include")
         del item.value.key_positions["include"]
         if not isinstance(name, Text):
             fix = "for alternatives, give each branch its own 'value: {include: FILE}'"
             raise _error(position, "'include' takes the name of one file", fix)
-        content = self.loading.include(name, depth + 1)
+        content = self.loading.include(name, depth + 1, under)
         height = max(item.height, content.height + 1)
         if content.value is BROKEN:
             return content
         if content.value is None:
             raise _error(position, f"'{name}' is empty", "fill it in, or remove the include")
         if isinstance(content.value, Map) and item.value:
+            self.note_replaced(item.value, [content.value], under)
             return _Item(_overlaid(item.value, [content.value]), item.position, height=height)
         for key in item.value:
             if key not in ("note", "illustrative") and not key.startswith("_"):
                 message = f"'{key}' stands beside the include, but '{name}' holds no keys to replace"
                 raise _error(item.value.key_positions[key], message, "remove it")
         return _Item(content.value, content.position, height=height)
+
+    def note_replaced(self, top: Map, bases: list[Map], under: str) -> None:
+        """Warns of a source or the like that another of its name replaces, and takes out `replaces`."""
+        meant = []
+        if isinstance(top.get("replaces"), Seq):
+            meant = [spelling(name) for name in top.pop("replaces")]
+            position = top.positions.pop("replaces")
+            del top.key_positions["replaces"]
+            known = [name for base in bases for name in base]
+            for name in meant:
+                if name not in known or name not in top:
+                    fix = "give it beside `include`" if name in known else suggest(name, known)
+                    self.report(position, "replaces", f"nothing named '{name}' is replaced", fix)
+        for index, base in enumerate(bases):
+            for name in base:
+                winner = next((each for each in (top, *bases[:index]) if name in each), None)
+                if winner is None or name in meant or winner[name] is base[name]:
+                    continue
+                old, new, there = base[name], winner[name], base.key_positions[name]
+                if under in _NAMES and name not in ("note", "illustrative"):
+                    message, fix = f"this replaces the {name} at {there}", "to keep both, rename one"
+                elif (
+                    name in _NAMES[:2] and isinstance(old, Map) and isinstance(new, Map) and old.keys() - new
+                ):
+                    lost = ", ".join([key for key in old if key not in new][:5])
+                    message = f"these {name} replace all those at {there}, which drops {lost}"
+                    fix = f"to add to them, include a file of {name} under `{name}`"
+                else:
+                    continue
+                fix += f"; if it is meant, write `replaces: [{name}]` beside it"
+                self.loading.files.warn(Problem(winner.key_positions[name], name, message, fix))
 
 
 def _name(key: _Item) -> str:

@@ -1,6 +1,7 @@
 """The mistakes that people make in YAML, each told by its cause."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import yaml
@@ -21,6 +22,10 @@ BACKSLASH: Advice = (
     "use / in paths, or single quotes",
 )
 NO_SPACE: Advice = ("there is no space after the colon", "write 'key: value'")
+NO_DASH: Advice = (
+    "this branch has no dash, so it runs on from the one before",
+    "start each branch with `- `",
+)
 COMMA_IN_TEXT: Advice = ("between { and }, a comma ends the text", "put the whole text in quotes")
 TOO_DEEP: Advice = (
     f"lists, mappings and includes are nested beyond the limit of {MAX_NESTING}",
@@ -41,6 +46,8 @@ _IN_LINE = (
     (re.compile("[\uff1a\uff0c]"), _WIDE),
     (re.compile(r"^[ -]*\w+:(?=[^\s\\/])"), NO_SPACE),
 )
+_PARTLY_QUOTED = re.compile(r"""[ -]*(\w+): +((?:"[^"]*"|'(?:[^']|'')*'(?!')) *[^\s#].*?)\s*""")
+_COLON_IN_TEXT = re.compile(r"[ -]*(note|title|label): +(\w.*:(?: .*?)?)\s*")
 _FIXES = (
     ("mapping values are not allowed", "line this key up with its neighbours, or quote text that has ': '"),
     ("flow sequence", "close the [ with ], and put commas between its items"),
@@ -50,6 +57,15 @@ _FIXES = (
     ("cannot start any token", "put the text in quotes"),
     ("alias", "put text that starts with * in quotes"),
 )
+
+
+def lost_end(text: str, rest: str, is_prose: bool) -> Advice | None:
+    """For unquoted text and the rest of its line: a # that was meant as part of the text."""
+    if not re.match(r" ?#\S| # ?\d+\b" if is_prose else r" ?#\d", rest):
+        return None
+    whole = f"{text}{rest}".strip().replace("'", "''")
+    fix = f"put it in quotes, '{whole[:60]}'; for a comment, put two spaces before the # and one after"
+    return f"the # starts a comment, so this is only '{text[-40:]}'", fix
 
 
 def decimal_comma(typed: str) -> Advice:
@@ -87,6 +103,16 @@ def syntax_problem(error: yaml.MarkedYAMLError, text: str, path: Path) -> Proble
         return Problem(here, "", *BACKSLASH)
     if "tab character" in said or "'\\t'" in said:
         return Problem(here, "", *_TAB)
+    line = lines[here.line - 1] if here.line <= len(lines) else ""
+    if typed := _PARTLY_QUOTED.fullmatch(line) or (
+        "mapping values" in said and _COLON_IN_TEXT.fullmatch(line)
+    ):
+        whole = typed[2].replace("'", "''") if len(typed[2]) < 60 else "..."
+        cause = (
+            "starts with a quote, and goes on after it closes" if typed[2][0] in "'\"" else "has ': ' in it"
+        )
+        fix = f"put all of it in single quotes, as in {typed[1]}: '{whole}'"
+        return Problem(replace(here, column=typed.start(2) + 1), "", f"this text {cause}", fix)
     for number in (*(mark.line for mark in marks), here.line - 2):
         line = re.sub(r"(^|\s)#.*", "", lines[number]) if 0 <= number < len(lines) else ""
         line = re.sub(r"""("[^"]*"|'[^']*')""", lambda quoted: "x" * len(quoted.group()), line)

@@ -115,6 +115,7 @@ class Forms:
         about = "Named nodes: one choice wherever `$name` stands, so fully correlated."
         nodes = {"type": "object", "description": about, "additionalProperties": _ref("anything")}
         known = {"include": INCLUDE, "note": NOTE, "illustrative": ILLUSTRATIVE, "nodes": nodes}
+        known["replaces"] = _ref("replaces")
         if not self._nodes:
             return {"include": INCLUDE}
         return {key: known[key] for key in keys or known}
@@ -266,6 +267,10 @@ def _language() -> dict[str, Json]:
             "type": "string",
             "pattern": r"^\$.",
             "description": "A named node: $name or $name.field.",
+        },
+        "replaces": {
+            "type": ["array", "object"],  # a source may have this name
+            "description": "Beside `include`: the included sources or regions that are replaced on purpose.",
         },
         "included": form({}) | {"required": ["include"]},
         "weight": either(share, by_period, _ref("formula"), _ref("included")),

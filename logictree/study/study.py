@@ -16,6 +16,7 @@ from logictree.formats.values import Map, Seq, spelling
 from logictree.formats.yaml_file import load_yaml
 from logictree.problems import InputError, Position, Problem, grouped
 from logictree.schema.mistakes import MistakeLog, Mistakes, gather
+from logictree.study.checks.causes import by_cause
 from logictree.study.checks.formulas import failing_formulas
 from logictree.study.checks.likely_mistakes import likely_mistakes
 from logictree.study.checks.plausibility import Doubts
@@ -141,19 +142,25 @@ def load(
 
 
 def read_study(file: Path, files: InputFiles, pin: Mapping[str, object]) -> Study:
-    problems: list[Problem] = []
     extra_pins = {name: spelling(branch) for name, branch in pin.items()}
     doubts = Doubts(Position(file))
-    try:
-        with listening(doubts):
-            study = _load(file, files, extra_pins, problems)
-    except InputError as error:
-        problems += error.problems
-    if problems:
-        raise InputError(*sorted(dict.fromkeys(problems), key=lambda problem: problem.position))
+    with listening(doubts):
+        study, problems = _attempt(file, files, extra_pins)
+    if study is None:
+        problems = by_cause(problems, files, lambda mended: _attempt(file, mended, extra_pins)[1])
+        raise InputError(*sorted(map(doubts.advise, problems), key=lambda problem: problem.position))
     places = {subtree.name: subtree.expression for subtree in study.tree.subtrees} | {"": study.run_file}
     study.reading_warnings.extend([*doubts.problems(places), *table_warnings(files, places.values())])
     return study
+
+
+def _attempt(file: Path, files: InputFiles, pins: dict[str, str]) -> tuple[Study | None, list[Problem]]:
+    problems: list[Problem] = []
+    try:
+        study = _load(file, files, pins, problems)
+    except InputError as error:
+        return None, list(dict.fromkeys([*problems, *error.problems]))
+    return (None if problems else study), list(dict.fromkeys(problems))
 
 
 def _load(file: Path, files: InputFiles, extra_pins: dict[str, str], problems: list[Problem]) -> Study:

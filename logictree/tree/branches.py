@@ -40,11 +40,7 @@ def read_branches(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
             other = f"column {there.column}" if there.line == here.line else f"line {there.line}"
             other = other if there.file == here.file else str(there)
             message = f"the branch '{branch.id}' appears twice, here and at {other}"
-            fix = (
-                "rename one, or merge them"
-                if key == "branches"
-                else "correct one, or keep one with both weights"
-            )
+            fix = "rename one, or merge them" if key == "branches" else "correct one, or merge the two"
             problems.append(Problem(here, name, message, fix))
         seen.setdefault(identity, branch)
     return entries

@@ -148,6 +148,9 @@ class Language:
     def read(self, value: Any, position: Position, place: Place) -> Expression:
         if isinstance(value, Map):
             return self._mapping(value, place)
+        if isinstance(value, Seq) and value and _is_branch(value[0]):
+            fix = "put the line `branches:` above them, and indent them under it"
+            return self._fail(position, place, "these branches stand under no `branches`", fix)
         if isinstance(value, Seq):
             items = [
                 self.read(
@@ -252,7 +255,16 @@ class Language:
 
     def _node(self, value: Map, place: Place) -> Expression:
         keys = ("branches",) if "branches" in value else ("values", "weights")
+        if len(value.keys() - {*keys, *REMARKS, "label"}) > 2:
+            others = ", ".join([key for key in value if key not in (*keys, *REMARKS, "label")][:3])
+            message = f"`{keys[0]}` makes this a node, in which {others} are unknown keys"
+            return self._fail(
+                value.key_positions[keys[0]], place, message, "put it under the key that it decides"
+            )
         self._check_keys(value, (*keys, *REMARKS, "label"), place)
+        if _is_branch(value.get("branches")):
+            fix = "start each branch with `- `"
+            return self._fail(value.positions["branches"], place, "this branch has no dash", fix)
         table, listed = value.get("branches"), value
         if tabled := isinstance(table, Map) and "table" in table:
             listed = Map(value.position)
@@ -367,6 +379,10 @@ class Language:
     def _fail(self, position: Position, place: Place, message: str, fix: str) -> Scalar:
         self.problems.append(Problem(position, place.name, message, fix))
         return Scalar(BROKEN, position)
+
+
+def _is_branch(value: Any) -> bool:
+    return isinstance(value, Map) and {"weight", "value"} <= value.keys()
 
 
 def _refuse(error: ModelError, _: object) -> float:

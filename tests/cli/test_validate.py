@@ -134,7 +134,7 @@ def test_a_slip_in_a_shared_file_is_reported_once(check):
     ("rows", "said"),
     [
         ("id,lon,lat,vs30\na,x,y,760\nb,-120,36,7", ["2:2: .*'x'", "2:3: .*'y'", "3:4: .*out of range"]),
-        ("name,lon,lattitude,vs30\na,-120,36,760", ["no column 'id'.*name", "1:3: .*did you mean 'lat'"]),
+        ("name,lon,lattitude,vs30\na,-120,36,760", ["1:3: .*did you mean 'lat'"]),
         ("id,lon,lat,vs30" + "\na,-120,36,760" * 3, ["3:1: .*second site", "4:1: .*second site"]),
         ("id,lon,lat,vs30,bakarc,comment\na,-120,36,760,1,x", ["^warning: .*1:5: .*did you mean 'backarc'"]),
     ],

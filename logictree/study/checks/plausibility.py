@@ -1,10 +1,14 @@
 """Collects the doubts that typed values raise while a study is read, and says where each was typed."""
 
+import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from logictree.problems import Position, Problem
 from logictree.tree.nodes import Choice, Expression, Fields, Groups, Items
+
+_OUT_OF_RANGE = re.compile("is out of range|is not between")
 
 
 class Doubts:
@@ -16,6 +20,13 @@ class Doubts:
 
     def __call__(self, value: Any, message: str, fix: str) -> None:
         self._found.setdefault((getattr(value, "position", None) or self._file, message), fix)
+
+    def advise(self, error: Problem) -> Problem:
+        """A value that is refused may have raised a doubt too, whose advice names the likely slip."""
+        for (position, _), fix in self._found.items() if _OUT_OF_RANGE.search(error.message) else ():
+            if position == error.position and not fix.startswith("check "):
+                return replace(error, fix=fix.partition("; if it is meant")[0])
+        return error
 
     def problems(self, subtrees: Mapping[str, Expression]) -> list[Problem]:
         """`subtrees` are searched for the name of each value's place."""

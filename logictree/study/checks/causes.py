@@ -1,0 +1,152 @@
+"""Turns the errors that one slip sets off into one error that names the slip.
+
+A slip of layout is found by trying small repairs, so the advice that is given is known to work.
+"""
+
+import re
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from logictree.formats.encoding import read_text
+from logictree.formats.files import InputFiles
+from logictree.formats.yaml_repairs import Layout
+from logictree.problems import ON_BRANCHES, InputError, Position, Problem, nearest, once_each
+from logictree.schema import motion_schema, run_schema, source_schema
+from logictree.schema.fields import Schema
+from logictree_models.mfd import MFDS
+
+PATIENCE = 4.0  # CPU seconds for repairs, once FEWEST_TRIES have been made
+FEWEST_TRIES, MOST_TRIES = 4, 150
+_OF_LAYOUT = re.compile(
+    r"not valid YAML|unknown key|empty|wrong form|expected a (mapping|list)|is repeated|` without `|dash"
+    r"|not a list|is not a mapping|branch has no|no list of weights|not a run, SSC|takes one node"
+    r"|not a kind of source"
+)
+_UNKNOWN = re.compile(r"unknown key '(\w+)'")
+
+Reading = Callable[[InputFiles], list[Problem]]
+
+
+@cache
+def homes() -> dict[str, list[str]]:
+    """For each key that stands under another of a fixed name, those names."""
+    inside = {
+        "rate": source_schema.Rate.model_fields,
+        "mfd": [key for mfd in MFDS.values() for key in mfd.model_fields],
+        "rupture": source_schema.Rupture.model_fields,
+        "sigma": motion_schema.Sigma.model_fields,
+        "integration": run_schema.Integration.model_fields,
+        "aggregation": run_schema.Aggregation.model_fields,
+        "uhs": run_schema.Spectra.model_fields,
+        "deaggregation": run_schema.Deaggregation.model_fields,
+        "ssc": ["sources"],
+        "gmc": ["regions"],
+    }
+    found: dict[str, list[str]] = {}
+    for home, keys in inside.items():
+        for key in dict.fromkeys(keys):
+            found.setdefault(key, []).append(home)
+    return found | {"kind": ["mfd"]}
+
+
+@cache
+def _words() -> set[str]:
+    models: list[type[Schema]] = [motion_schema.Region, motion_schema.Adjustment, run_schema.Run]
+    models += source_schema.KINDS.values()
+    language = {"values", "weights", "branches", "id", "weight", "value", "cases", "default", "depends_on"}
+    return {*homes(), *language, *(key for model in models for key in model.model_fields)}
+
+
+def by_cause(problems: list[Problem], files: InputFiles, read: Reading) -> list[Problem]:
+    """`read` gives the errors of the study with other bytes in some of its files."""
+    return _repaired(once_each(problems), files, read, _Effort()) or _misplaced(problems)
+
+
+class _Effort:
+    def __init__(self) -> None:
+        self._tries, self._until = 0, time.process_time() + PATIENCE
+
+    def allows(self) -> bool:
+        self._tries += 1
+        return self._tries <= FEWEST_TRIES or (
+            self._tries <= MOST_TRIES and time.process_time() < self._until
+        )
+
+
+def _is_of_layout(problem: Problem) -> bool:
+    if (key := _UNKNOWN.match(problem.message)) and problem.fix.startswith("did you mean"):
+        return key[1] in _words()  # else it is misspelt
+    return bool(_OF_LAYOUT.search(problem.message))
+
+
+def _identity(problem: Problem) -> tuple[str, str]:
+    return problem.subject, problem.message.partition(ON_BRANCHES)[0]
+
+
+def _repaired(problems: list[Problem], files: InputFiles, read: Reading, effort: _Effort) -> list[Problem]:
+    """The slips that explain the errors, and the errors that they leave. Empty if none is found."""
+    before = set(map(_identity, problems))
+    partial: tuple[Problem, list[Problem], InputFiles] | None = None
+    for slip, text in _repairs(problems, files):
+        mended = files.again({slip.position.file: text.encode()})
+        left = once_each(read(mended))
+        if not left:
+            return [slip]
+        if set(map(_identity, left)) < before and (partial is None or len(left) < len(partial[1])):
+            partial = slip, left, mended
+        if not any("not valid YAML" in problem.message for problem in left) and not effort.allows():
+            break
+    if partial is None:
+        return []
+    slip, left, mended = partial
+    still = set(map(_identity, left))
+    return [slip, *_misplaced([problem for problem in problems if _identity(problem) in still])]
+
+
+def _repairs(problems: list[Problem], files: InputFiles) -> Iterator[tuple[Problem, str]]:
+    blamed: dict[Path, set[int]] = {}
+    for problem in filter(_is_of_layout, problems):
+        if problem.position.file.suffix.lower() in (".yaml", ".yml"):
+            lines = blamed.setdefault(problem.position.file, set())
+            lines |= {problem.position.line, *map(int, re.findall(r"at line (\d+)", problem.message))}
+    seen = set()
+    for path, lines in blamed.items():
+        try:
+            layout = Layout(read_text(path, files.again(), comments=True), homes())
+        except InputError:
+            continue
+        # Where the file cannot be parsed, a wrong repair fails at once, so the least are tried first.
+        by_size = any("not valid YAML" in problem.message for problem in problems)
+        for repair in sorted(layout.repairs(lines), key=lambda r: (r.unevenness, r.lines * by_size)):
+            if repair.text not in seen:
+                seen.add(repair.text)
+                position = Position(path, repair.line, repair.column)
+                yield Problem(position, "", repair.message, repair.fix), repair.text
+
+
+def _misplaced(problems: list[Problem]) -> list[Problem]:
+    """A key that is known elsewhere is not misspelt, and the place where it belongs is not at fault."""
+    found, explained = [], set()
+    for problem in problems:
+        key = unknown[1] if (unknown := _UNKNOWN.fullmatch(problem.message.partition(ON_BRANCHES)[0])) else ""
+        home = homes().get(key, [""])[0]
+        owner = re.sub(r"\.?\b(rate|mfd|rupture|sigma|integration|aggregation|uhs)\b.*", "", problem.subject)
+        elsewhere = re.search(r"^sites|\.(model|adjustments|with)\b", problem.subject)
+        fits = not elsewhere and (home in run_schema.Run.model_fields) == (not owner)
+        misspelt = nearest(key, re.findall(r"did you mean '(.*)'", problem.fix), 0.8)
+        if (
+            home
+            and fits
+            and not misspelt
+            and key not in ("kind", "value")
+            and f".{home}" not in f".{problem.subject}"
+        ):
+            fix = f"it stands under `{home}`, as in `{home}: {{{key}: ...}}`"
+            problem = replace(problem, message=f"`{key}` does not belong here", fix=fix)
+            explained |= {(owner, f"`{home}` is missing"), (f"{owner}.{home}", f"`{key}` is missing")}
+            explained |= {(f"{owner}.{home}", "expected a mapping, not an empty value")}
+        found.append(problem)
+    return [problem for problem in found if _identity(problem) not in explained]
