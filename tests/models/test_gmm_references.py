@@ -105,6 +105,15 @@ def test_crustal_models_match_pygmm_with_given_and_default_basin_depths(name):
         np.testing.assert_allclose(spectrum(model, scenario, periods), expected, rtol=0, atol=TOLERANCE)
 
 
+@pytest.mark.parametrize("name", NGA)
+def test_tau_and_phi_make_up_sigma(name):
+    rng, model = np.random.default_rng(15), build_model(name, {})
+    for _ in range(30):
+        scenario, periods = Scenario(**crustal_fields(rng)), (0.0, 0.2, 3.0)
+        tau, phi = model.predict_tau_phi(scenario, periods)
+        assert np.hypot(tau, phi) == pytest.approx(model.predict(scenario, periods)[1])
+
+
 @pytest.mark.parametrize("name", FLOORED)
 def test_short_periods_are_no_less_than_pga(name):
     geometry = {
