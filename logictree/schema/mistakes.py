@@ -13,6 +13,8 @@ from logictree.problems import ON_BRANCHES, InputError, Position, Problem, neare
 from logictree.tree.formulas import Unworked
 from logictree.tree.nodes import Assignment, Expression, locate
 from logictree_models.errors import ModelError
+from logictree_models.registry import Registry
+from logictree_models.units import doubt
 
 T = TypeVar("T")
 Model = TypeVar("Model", bound=BaseModel)
@@ -167,6 +169,9 @@ def choose(known: Mapping[str, T], name: Any, what: str) -> T:
     if name is BROKEN:
         raise Mistakes
     if isinstance(name, str) and name.strip().lower() in known:
+        if isinstance(known, Registry) and (plug_in := known.replacement(name.strip())):
+            message = f"the plug-in {plug_in} is used, and not logictree's own '{name}'"
+            doubt(name, message, "to keep both, give the plug-in another name")
         return known[name.strip().lower()]
     raise refuse(f"{describe(name)} is not {what}", suggest(name if isinstance(name, str) else "", known))
 

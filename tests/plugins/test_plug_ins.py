@@ -100,6 +100,14 @@ def test_its_names_and_keys_are_known_to_validate_and_the_schemas(tmp_path):
     assert all(f'"{word}"' in schema for word in ("team_rock", "stress_shift", "corner", "team_area"))
 
 
+def test_it_keeps_a_name_that_a_built_in_has_since_taken(tmp_path):
+    install(tmp_path)
+    for path in (tmp_path / "run.yaml", *tmp_path.glob("site/*.py"), *tmp_path.glob("site/*/*.txt")):
+        path.write_text(path.read_text("utf-8").replace("team_rock", "nga_east"), "utf-8")
+    done = command(tmp_path, "validate", "run.yaml")
+    assert "is used, and not logictree's own 'nga_east'" in done.stdout + done.stderr
+
+
 def test_a_package_that_does_not_load_is_a_located_error(tmp_path):
     install(tmp_path, "import no_such_library\n")
     said = command(tmp_path, "validate", "run.yaml", status=2).stderr

@@ -8,6 +8,7 @@ from pathlib import Path
 import logictree.schema
 from logictree.schema.fields import Schema
 from logictree.schema.measures import measures
+from logictree_models.gmm import MODELS
 from logictree_models.mfd import MFDS
 from logictree_models.units import KINDS
 
@@ -24,7 +25,7 @@ def declared():
     """(model, key, measures) for every key that holds numbers."""
     for module in pkgutil.walk_packages(logictree.schema.__path__, "logictree.schema."):
         importlib.import_module(module.name)
-    models = [*descendants(Schema), *MFDS.values()]
+    models = [*descendants(Schema), *MFDS.values(), *(MODELS[name] for name in MODELS if name != "table")]
     return [
         (model, key, found)
         for model in models

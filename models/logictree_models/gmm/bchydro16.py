@@ -18,6 +18,7 @@ from logictree_models.gmm.coefficients import Coefficients, Table, read_table
 from logictree_models.gmm.scenario import Scenario, Values
 from logictree_models.gmm.split import SplitModel, Variances
 from logictree_models.gmm.terms import AnyCase, any_nonlinear, softening
+from logictree_models.units import PURE, Measure
 
 V_ROCK = 1000.0
 
@@ -61,10 +62,10 @@ class BCHydro16(SplitModel):
     farthest: ClassVar[float] = 300.0
 
     event: Event = Field(description="The kind of earthquake: interface or intraslab.")
-    delta_c1: float = Field(
+    delta_c1: Annotated[float, Measure("Mw", -1, 1)] = Field(
         default=0.0, ge=-2, le=2, description="Added to the central magnitude at which scaling changes."
     )
-    theta6_scale: float = Field(default=1.0, ge=0, description="Multiplies the anelastic attenuation theta6.")
+    theta6_scale: Annotated[float, PURE] = Field(default=1.0, ge=0, description="Multiplies the anelastic attenuation theta6.")
 
     @property
     def requires(self) -> frozenset[str]:

@@ -6,7 +6,7 @@ Range: M 3.5 to 8.5 (8.0 for dip-slip); Rrup to 300 km; Vs30 180 to 1500 m/s; PG
 Deviations: no directivity (centred DPP is 0). `min_ztor` is the Hanford study's change to one term.
 """
 
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -17,6 +17,7 @@ from logictree_models.gmm.coefficients import Coefficients, Table, read_table
 from logictree_models.gmm.scenario import Scenario
 from logictree_models.gmm.split import SplitModel, Variances
 from logictree_models.gmm.terms import any_hanging_wall, california_z1pt0, raise_to_pga, rake_within, ramp
+from logictree_models.units import DEPTH
 
 V_REF = 1130.0
 
@@ -40,7 +41,7 @@ class CY14(SplitModel):
     positive = frozenset({"c5", "c9b", "cn", "crb", "phi4", "phi6", "sigma3"})
     pga_below = 0.4  # periods up to here are interpolated from 0.3 s, which has a floor
 
-    min_ztor: float = Field(
+    min_ztor: Annotated[float, DEPTH] = Field(
         default=0.0, ge=0, le=20, description="Shallower ruptures count as this deep (km) in the Ztor term."
     )
 

@@ -24,6 +24,7 @@ from logictree_models.gmm.lookup import bilinear
 from logictree_models.gmm.scenario import Scenario, Values
 from logictree_models.gmm.split import SplitModel, Variances
 from logictree_models.gmm.terms import AnyCase, ramp
+from logictree_models.units import EPSILON
 
 SEEDS = (
     *("2CCSP", "2CVSP", "B_ab95", "B_bca10d", "B_bs11", "Frankel", "Graizer16", "Graizer17"),
@@ -77,7 +78,7 @@ class NGAEast(SplitModel):
     branch: Annotated[str, BeforeValidator(_branch, json_schema_input_type=str | int)] = Field(
         description="The median: 1 to 17, or the name of a seed model."
     )
-    site_branch: Annotated[float | Literal["usgs"], BeforeValidator(_site_branch)] = Field(
+    site_branch: Annotated[float | Literal["usgs"], BeforeValidator(_site_branch), EPSILON] = Field(
         default=0.0, description="Epistemic sigmas added to the site term; or usgs, which averages over them."
     )
     sigma_model: Annotated[Literal["usgs", "epri", "panel", "single_station"], AnyCase] = Field(

@@ -1,7 +1,7 @@
 """What the three NGA-Subduction models share: the kind of event, and the epistemic branch."""
 
 from abc import abstractmethod
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,6 +13,7 @@ from logictree_models.gmm.bchydro16 import Event
 from logictree_models.gmm.coefficients import Coefficients
 from logictree_models.gmm.scenario import Scenario
 from logictree_models.gmm.split import SplitModel, Variances
+from logictree_models.units import EPSILON
 
 
 class SubductionModel(SplitModel):
@@ -21,7 +22,7 @@ class SubductionModel(SplitModel):
     pga_below = np.inf
 
     event: Event = Field(description="The kind of earthquake: interface or intraslab.")
-    epistemic: float = Field(
+    epistemic: Annotated[float, EPSILON] = Field(
         default=0.0, ge=-4, le=4, strict=True, description="Sigma-mus added to the log of the median."
     )
 
