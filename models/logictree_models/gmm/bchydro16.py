@@ -65,7 +65,9 @@ class BCHydro16(SplitModel):
     delta_c1: Annotated[float, Measure("Mw", -1, 1)] = Field(
         default=0.0, ge=-2, le=2, description="Added to the central magnitude at which scaling changes."
     )
-    theta6_scale: Annotated[float, PURE] = Field(default=1.0, ge=0, description="Multiplies the anelastic attenuation theta6.")
+    theta6_scale: Annotated[float, PURE] = Field(
+        default=1.0, ge=0, description="Multiplies the anelastic attenuation theta6."
+    )
 
     @property
     def requires(self) -> frozenset[str]:
