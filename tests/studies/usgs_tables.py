@@ -56,7 +56,8 @@ def cells(model):
                 assert cell.setdefault(smoothing, a_value) == a_value, "the zonations share their rates"
     yield "lon,lat,usgs_zone,ceus_ssc_zone,fixed,adaptive"
     for (lat, lon), cell in sorted(by_place.items()):
-        yield f"{lon:g},{lat:g},{cell['usgs']},{cell['sscn']},{cell.get('fixed', NO_EARTHQUAKES)},{cell['adapt']}"
+        values = cell["usgs"], cell["sscn"], cell.get("fixed", NO_EARTHQUAKES), cell["adapt"]
+        yield ",".join([f"{lon:g}", f"{lat:g}", *values])
 
 
 def rlme_points(model):
