@@ -4,9 +4,11 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import kernel, processes, tasks
+from tests.benchmarks import kernel, national, processes, tasks
 
 SUITES = {
+    "ceus": national.twelve_sites,
+    "ceus_map": national.map_of_sites,
     "peer": processes.peer,
     "validate": processes.validate,
     "report": processes.report,
@@ -21,13 +23,16 @@ parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=
 known = [*processes.STUDIES, *SUITES]
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(known)}; by default all")
 parser.add_argument("--oq", type=Path, help="OpenQuake's command, to time the studies that have a twin")
+parser.add_argument(
+    "--nshmp-haz", type=Path, help="a command that takes SITES.csv OUT IMT..., to time beside ceus"
+)
 parser.add_argument("--repeats", type=int, default=3, help="the median of this many runs is given")
 options = parser.parse_args()
 if unknown := set(options.names) - set(known):
     parser.error(f"there is no benchmark {', '.join(unknown)}")
 
 with tempfile.TemporaryDirectory() as scratch:
-    bench = processes.Bench(Path(scratch), options.repeats, options.oq)
+    bench = processes.Bench(Path(scratch), options.repeats, options.oq, options.nshmp_haz)
     bench.warm_up()
     for name in options.names or known:
         lines = SUITES[name](bench) if name in SUITES else processes.study(bench, name)

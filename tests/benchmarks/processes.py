@@ -25,6 +25,7 @@ class Bench:
     scratch: Path
     repeats: int
     oq: Path | None
+    nshmp_haz: Path | None
 
     def median(self, command, repeats=None, **options):
         timings = [timed(command, **options) for _ in range(repeats or self.repeats)]
@@ -45,41 +46,43 @@ class Bench:
         self.run(ROOT / "runs" / "starter.yaml", repeats=1)
 
 
-def _line(name, timing, more=""):
+def timing_line(name, timing, more=""):
     return f"{name:<26}{timing.seconds:8.1f} s{timing.megabytes:7.0f} MB  {more}".rstrip()
 
 
 def study(bench, name):
     ours, info = bench.run(STUDIES[name]), bench.info
     counts = f"{info['paths']:.3g} paths, {info['leaves']:,} leaves, {info['tasks']['computed']} leaf tasks"
-    yield _line(name, ours, f"{counts}; {info['timings']}")
+    yield timing_line(name, ours, f"{counts}; {info['timings']}")
     job = STUDIES[name].parent / "openquake" / "job.ini"
     if bench.oq and job.exists():
         # Its first start compiles for minutes, which is not counted.
         environment = os.environ | {"OQ_DATADIR": str(bench.scratch)}
         timed([bench.oq, "info", "gsims"], env=environment)
         theirs = timed([bench.oq, "run", job], env=environment)
-        yield _line("  OpenQuake", theirs, f"{theirs.seconds / ours.seconds:.0f} times as long")
+        yield timing_line("  OpenQuake", theirs, f"{theirs.seconds / ours.seconds:.0f} times as long")
 
 
 def peer(bench):
     timings = [bench.run(path, repeats=1) for path in sorted((ROOT / "runs" / "peer").glob("*.yaml"))]
     slowest = max(timings, key=lambda timing: timing.seconds)
     total = sum(timing.seconds for timing in timings)
-    yield _line("slowest PEER case", slowest, f"{total:.1f} s for all {len(timings)}, a process each")
+    yield timing_line("slowest PEER case", slowest, f"{total:.1f} s for all {len(timings)}, a process each")
 
 
 def validate(bench):
-    yield _line("validate taiwan", bench.median([*COMMAND, "validate", STUDIES["taiwan"]]))
+    yield timing_line("validate taiwan", bench.median([*COMMAND, "validate", STUDIES["taiwan"]]))
 
 
 def report(bench):
     bench.run(STUDIES["hanford"], repeats=1)
-    yield _line("report on hanford", bench.median([*COMMAND, "report", bench.scratch / "out"]))
+    yield timing_line("report on hanford", bench.median([*COMMAND, "report", bench.scratch / "out"]))
     bench.run(write(bench.scratch, large_study()), repeats=1)
     timing = bench.median([*COMMAND, "report", bench.scratch / "out"], repeats=1)
     size = (bench.scratch / "out" / "report.html").stat().st_size / 1e6
-    yield _line("report on a large study", timing, f"50 sources, 20 IMTs, 100 sites; a page of {size:.0f} MB")
+    yield timing_line(
+        "report on a large study", timing, f"50 sources, 20 IMTs, 100 sites; a page of {size:.0f} MB"
+    )
 
 
 def cold(bench):
@@ -88,7 +91,7 @@ def cold(bench):
         warm = bench.run(STUDIES[name], repeats=1)
         environment = os.environ | {"NUMBA_CACHE_DIR": str(bench.scratch / f"numba-{name}")}
         first = bench.run(STUDIES[name], repeats=1, env=environment)
-        yield _line(f"first run of {name}", first, f"{first.seconds - warm.seconds:.1f} s more")
+        yield timing_line(f"first run of {name}", first, f"{first.seconds - warm.seconds:.1f} s more")
 
 
 def scaling(bench):
@@ -96,7 +99,9 @@ def scaling(bench):
     for change in ({}, *({key: 10 * value} for key, value in base.items()), {"sites": 100}):
         timing = bench.run(write(bench.scratch, large_run(**base | change)), repeats=1)
         name, info = ", ".join(f"{value} {key}" for key, value in change.items()), bench.info
-        yield _line(name or "generated: 20 sources", timing, f"{info['leaves']:,} leaves; {info['timings']}")
+        yield timing_line(
+            name or "generated: 20 sources", timing, f"{info['leaves']:,} leaves; {info['timings']}"
+        )
 
 
 def workers(bench):
@@ -106,5 +111,5 @@ def workers(bench):
             timing, info = bench.run(STUDIES[name], "--workers", count, repeats=1), bench.info
             seconds.append(timing.seconds)
             tasks = f"{info['tasks']['computed']} + {info['deaggregation_tasks']['computed']} tasks"
-            yield _line(f"{name} --workers {count}", timing, f"{tasks}; {info['timings']}")
+            yield timing_line(f"{name} --workers {count}", timing, f"{tasks}; {info['timings']}")
         yield f"  efficiency {seconds[0] / seconds[1] / 2:.0%}"
