@@ -17,8 +17,10 @@ from logictree.schema import occurrence_schema as occurrence
 from logictree.schema import run_schema as run
 from logictree.schema import source_schema as source
 from logictree.schema.json_forms import TEXT, WITH_UNIT, Forms, Json, either, names, spelt
+from logictree.schema.model_table_schema import ModelTable
 from logictree_models.gmm import MODELS
 from logictree_models.gmm.openquake import PREFIX
+from logictree_models.gmm.tabulated import TabulatedModel
 from logictree_models.mfd import MFDS
 from logictree_models.scaling import SCALING_LAWS
 
@@ -186,7 +188,11 @@ def _ground_motion_model(forms: Forms, rows: Json) -> Json:
     known = either(names(MODELS), {"type": "string", "pattern": foreign})
     name = forms.value(known, "model_name") | {"description": "The ground-motion model."}
     models: Mapping[str, type[BaseModel]] = MODELS
-    kinds = {key: forms.model(model, coefficients=rows) for key, model in models.items()}
+    own = forms.model(ModelTable, file=TEXT)
+    kinds = {
+        key: own if model is TabulatedModel else forms.model(model, coefficients=rows)
+        for key, model in models.items()
+    }
     for schema in kinds.values():
         schema["properties"]["name"] = name
     options = _by_kind(forms, "name", name, kinds)
