@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from logictree_calculators.evaluate import GroundMotions
 from logictree_calculators.max_distance import MaxDistance, max_distances
 from logictree_calculators.motion import Median, Site, Variant
 from logictree_calculators.ruptures import Batch, FloatingRuptures, ZoneRuptures
-from logictree_calculators.ruptures.batch import pack
+from logictree_calculators.ruptures.batch import in_order, pack
 from logictree_calculators.shortcuts import may_collapse
 from logictree_models.arrays import Floats
 
@@ -38,18 +37,7 @@ class Seismicity:
         needs = frozenset().union(*(variant.needs for variant in variants))
         options = needs, may_collapse(variants), breaks, _rows(periods)
         limits = max_distances(self.max_distance, self.magnitudes)
-        if isinstance(self.ruptures, FloatingRuptures):
-            return self.ruptures.batches(self.magnitudes, site.lon, site.lat, limits, *options)
-        # A zone shares its distances among magnitudes, so it takes those of one limit at a time.
-        starts = np.flatnonzero(np.diff(limits, prepend=-1)).tolist()
-        batches = (
-            replace(batch, columns=batch.columns + start)
-            for start, stop in pairwise([*starts, len(limits)])
-            for batch in self.ruptures.batches(
-                self.magnitudes[start:stop], site.lon, site.lat, float(limits[start]), *options
-            )
-        )
-        return pack(batches, _rows(periods), _may_follow) if len(starts) > 1 else batches
+        return self.ruptures.batches(self.magnitudes, site.lon, site.lat, limits, *options)
 
     def joint_batches(
         self, sites: Sequence[Site], variants: Sequence[Variant], periods: int
@@ -63,20 +51,11 @@ class Seismicity:
             for place, site in enumerate(sites)
             for batch in self.batches(site, variants, periods)
         )
-        return pack(batches, _rows(periods), _may_follow)
+        return pack(batches, _rows(periods), in_order)
 
 
 def _rows(periods: int) -> int:
     return max(BATCH_VALUES // max(periods, 2), 4096)
-
-
-def _may_follow(last: Batch, batch: Batch) -> bool:
-    """Models are quickest on one mechanism at a time."""
-    alike = all(
-        not isinstance(value := last.fields.get(name), float) or np.array_equal(value, batch.fields[name])
-        for name in ("rake", "dip")
-    )
-    return alike and batch.columns[0] > last.columns[-1]
 
 
 @dataclass(frozen=True, eq=False)

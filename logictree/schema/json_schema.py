@@ -89,7 +89,10 @@ def _ssc(forms: Forms) -> Json:
     line = forms.value(either(forms.field(source.Line), feature), "line")
     edge = forms.value(either(forms.field(source.Edge), feature), "edge")
     edges = {"type": "array", "minItems": 2, "items": edge}
-    mfd, rate = _mfd(forms, law), forms.value(forms.model(source.Rate) | {"minProperties": 1}, "rate")
+    column = forms.value(forms.model(source.Column), "column")
+    by_cell = {key: either(forms.field(source.Rate, key), column) for key in source.CELL_RATE_FORMS}
+    mfd = _mfd(forms, law, column)
+    rate = forms.value(forms.model(source.Rate, **by_cell) | {"minProperties": 1}, "rate")
     finite = forms.model(source.Rupture, scaling=law)
     entry = forms.value(forms.model(source.RuptureSourceEntry, mfd=mfd), "rupture_source")
     segment = forms.value(either(line, forms.model(source.Segment, trace=line, edges=edges, rate=rate)))
@@ -100,9 +103,10 @@ def _ssc(forms: Forms) -> Json:
         "trace": line,
         "polygon": line,
         "edges": edges,
+        "depths": either(forms.field(source.Grid, "depths"), column),
         "segments": forms.mapping(segment),
         "ruptures": {"type": "array", "minItems": 1, "items": entry},
-        "points": either(forms.field(source.GridPoints), TEXT, forms.model(source.TableFile, table=TEXT)),
+        "points": either(forms.field(source.GridPoints), TEXT, forms.model(source.CellTable, table=TEXT)),
     }
     kinds = {}
     for name, kind in source.KINDS.items():
@@ -129,13 +133,17 @@ def _member(whole: Json, kind: str) -> Json:
     }
 
 
-def _mfd(forms: Forms, law: Json) -> Json:
+def _mfd(forms: Forms, law: Json, column: Json) -> Json:
     kind = forms.value(names(MFDS), "mfd_kind") | {"description": "The form of the distribution."}
     scaled = forms.value(forms.model(source.Scaled, scaling=law), "scaled_magnitude")
     kinds = {}
     for name, mfd in MFDS.items():
-        magnitudes = {key: either(forms.field(mfd, key), scaled) for key in mfd.magnitude_fields()}
-        kinds[name] = forms.model(mfd, **magnitudes)
+        numbers = [key for key, field in mfd.model_fields.items() if field.annotation is float]
+        given = {key: either(forms.field(mfd, key), column) for key in numbers}
+        given |= {key: either(forms.field(mfd, key), scaled, column) for key in mfd.magnitude_fields()}
+        if mfd.has_rates and "rates" in mfd.model_fields:
+            given["rates"] = either(forms.field(mfd, "rates"), {"type": "array", "items": column})
+        kinds[name] = forms.model(mfd, **given)
         kinds[name]["properties"]["kind"] = kind
     waacy = kinds["waacy"]
     tail = {key: waacy["properties"][key] for key in ("btail", "f1")}

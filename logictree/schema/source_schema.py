@@ -4,7 +4,7 @@ A field typed Any takes several forms, or changes from leaf to leaf while the re
 own schema here and is validated apart.
 """
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -31,6 +31,7 @@ from logictree_models.units import YEARS, Measure, split_unit
 
 COMPASS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"]
 CRUSTAL_RIGIDITY = 3e11
+CELL_RATE_FORMS = ("activity", "a_value", "moment_rate")
 
 
 def _azimuth(value: Any) -> Any:
@@ -128,6 +129,18 @@ class Rupture(Schema):
     fixed_hypocentre: Flag = Field(
         default=False,
         description="In a zone, a rupture moved to fit the depths leaves its hypocentre behind.",
+    )
+    fixed_epicentre: Flag = Field(
+        default=False,
+        description="As fixed_hypocentre, but the hypocentre takes the depth of the rupture's centre.",
+    )
+    top_depth: DepthKm | None = Field(default=None, description="In a zone, the Ztor of every rupture.")
+    points_below: Magnitude | None = Field(
+        default=None, description="In a zone, smaller magnitudes are points."
+    )
+    boundary: Annotated[Literal["leaky", "strict"], BeforeValidator(lower_case)] = Field(
+        default="leaky",
+        description="`strict` cuts off the part of a rupture that lies beyond an area's polygon.",
     )
 
 
@@ -256,7 +269,7 @@ class Distributed(Source):
         tuple[Depth, ...],
         Field(min_length=1),
         BeforeValidator(_depths, json_schema_input_type=DepthKm | list[DepthKm] | list[Depth]),
-    ] = Field(description="Hypocentral depths in km: equally likely, or [{depth, probability}].")
+    ] = Field(default=(), description="Hypocentral depths in km: equally likely, or [{depth, probability}].")
     mechanisms: tuple[MechanismEntry, ...] | None = Field(
         default=None, description="By default, vertical strike-slip."
     )
@@ -270,6 +283,9 @@ class Area(Distributed):
 
 class Grid(Distributed):
     points: Any = Field(description="[[lon, lat, share], ...], or a CSV or xlsx file with those columns.")
+    cell: (
+        Annotated[NotNegative, Field(le=10), Measure("deg", 0.005, 2, "it is in degrees, not km")] | None
+    ) = Field(default=None, description="The side of the cell that each rate is spread over; 0 for points.")
 
 
 class GridPoints(Schema):
@@ -279,6 +295,16 @@ class GridPoints(Schema):
 class TableFile(Schema):
     table: Any = Field(description="The path of a CSV or xlsx file.")
     sheet: Name | None = Field(default=None, description="The sheet of an xlsx file.")
+
+
+class CellTable(TableFile):
+    where: dict[str, Name] = Field(
+        default={}, description="Keeps the rows with these values in these columns."
+    )
+
+
+class Column(Schema):
+    column: Name = Field(description="The column of the grid's table that has each cell's own value.")
 
 
 class Group(Schema):

@@ -6,7 +6,6 @@ from typing import Any
 
 from logictree.formats.files import InputFiles
 from logictree.formats.geojson import read_geometry
-from logictree.formats.tables import numbers, read_table
 from logictree.formats.values import BROKEN, Text
 from logictree.problems import suggest
 from logictree.schema import source_schema as schema
@@ -24,12 +23,13 @@ from logictree.schema.mistakes import (
     under,
 )
 from logictree.schema.run_schema import Integration
+from logictree.study.zones import ZONE_KEYS, sized, zone_ruptures
 from logictree.tree.formulas import AlreadyReportedError, Worked, read_formula
 from logictree.tree.weights import check_sum
 from logictree_calculators.family import Ruptures
 from logictree_calculators.formula_scaling import VARIABLES, FormulaScaling
-from logictree_calculators.ruptures import FloatingRuptures, HypocentreDepth, RuptureSize, ZoneRuptures
-from logictree_models.geometry import FaultSection, InterfaceSection, Mechanism, Surface, Zone
+from logictree_calculators.ruptures import FloatingRuptures, HypocentreDepth, RuptureSize
+from logictree_models.geometry import Cells, FaultSection, InterfaceSection, Surface
 from logictree_models.scaling import SCALING_LAWS, ScalingLaw
 
 Section = FaultSection | InterfaceSection
@@ -124,10 +124,10 @@ class ShapeReader:
             for key, form in (("trace", "line"), ("polygon", "polygon"))
             if key in kind.model_fields and value.get(key) is not None
         ]
-        source, (size, hypocentre, fixed), *_ = gather(steps)
+        source, (size, hypocentre, rupture), *_ = gather(steps)
         if isinstance(source, schema.Distributed):
             step = self._integration.in_region("area_step", source.region)
-            ruptures = ZoneRuptures(self._zone(source, size), size, step, fixed)
+            ruptures = zone_ruptures(source, self._where(source, value), rupture, size, step)
             return Layout(source, (Shape(self._one(ruptures)),), {}, {})
         step = self._integration.in_region("rupture_step", source.region)
 
@@ -145,20 +145,21 @@ class ShapeReader:
 
     def _rupture(
         self, source: dict[str, Any], distributed: bool
-    ) -> tuple[RuptureSize | None, HypocentreDepth | None, bool]:
+    ) -> tuple[RuptureSize | None, HypocentreDepth | None, schema.Rupture | None]:
         word = "point" if distributed else "whole"
         value = source.get("rupture", word if distributed else {})
         with under("rupture"):
             if not isinstance(value, dict):
                 choose({word: word}, value, f"`{word}` or a mapping of scaling and aspect_ratio")
-                return None, None, False
+                return None, None, None
             rupture = parse(schema.Rupture, value)
             with under("scaling"):
                 size = RuptureSize(read_scaling(rupture.scaling), rupture.aspect_ratio)
-            if rupture.fixed_hypocentre and not distributed:
-                raise refuse("only a zone's hypocentres can be fixed", "remove it", "fixed_hypocentre")
+            for key in () if distributed else ZONE_KEYS:
+                if getattr(rupture, key) != schema.Rupture.model_fields[key].default:
+                    raise refuse(f"only a zone's ruptures take `{key}`", "remove it", key)
             if rupture.hypocentre_depth is None:
-                return size, None, rupture.fixed_hypocentre
+                return size, None, rupture
             if distributed:
                 raise refuse(
                     "an area's hypocentres are its `depths`",
@@ -168,8 +169,8 @@ class ShapeReader:
             given = rupture.hypocentre_depth
             with under("hypocentre_depth"):
                 if given.triangular:
-                    return size, HypocentreDepth("triangular", given.triangular), False
-                return size, HypocentreDepth("uniform", given.uniform or ()), False
+                    return size, HypocentreDepth("triangular", given.triangular), rupture
+                return size, HypocentreDepth("uniform", given.uniform or ()), rupture
 
     def _section(self, given: dict[str, Any]) -> Section:
         if given.get("edges"):
@@ -260,41 +261,12 @@ class ShapeReader:
         rates = {name: rate for name, (_, rate) in read.items() if rate}
         return Layout(source, tuple(shape for shape in shapes if shape.slip_share > 0), sections, rates)
 
-    def _zone(self, source: schema.Distributed, size: RuptureSize | None) -> Zone:
-        if size and (source.upper_depth is None or source.lower_depth is None):
-            raise refuse(
-                "finite ruptures need depths to stay within", "add upper_depth and lower_depth", "rupture"
-            )
-        mechanisms = []
-        for index, entry in enumerate(source.mechanisms or [schema.MechanismEntry()]):
-            with under("mechanisms", index):
-                mechanisms.append(Mechanism(**entry.model_dump()))
-        polygon = points = None
+    def _where(self, source: schema.Distributed, value: dict[str, Any]) -> Any:
+        """An area's polygon, or a grid's cells."""
         if isinstance(source, schema.Area):
-            polygon = self._points(source.polygon, "polygon", ("polygon",))
-        elif isinstance(source, schema.Grid):
-            points = self._memo(("points", id(source.points)), ("points",), self._grid_points, source.points)
-        depths = tuple((entry.depth, entry.probability) for entry in source.depths)
-        return Zone(polygon, points, depths, tuple(mechanisms), source.upper_depth, source.lower_depth)  # type: ignore[arg-type]
-
-    def _grid_points(self, value: Any) -> tuple[tuple[float, ...], ...]:
-        if isinstance(value, list):
-            return parse_field(schema.GridPoints, value)
-        given = parse(schema.TableFile, value if isinstance(value, dict) else {"table": value})
-        name, columns = file_name(given.table, "table"), ("lon", "lat", "share")
-        table = read_table(
-            self._files.locate(name), self._files, given.sheet, expect=columns, at=name.position
-        )
-        table.require(columns, columns)
-        points = numbers(table.rows, columns)
-
-        def in_cell(mistake: Mistake) -> Mistake:
-            if len(mistake.keys) != 2:
-                return mistake
-            row, column = map(int, mistake.keys)
-            return replace(mistake, keys=(), position=table.rows[row].position(columns[column]))
-
-        try:
-            return parse_field(schema.GridPoints, points)
-        except Mistakes as error:
-            raise Mistakes(*map(in_cell, error.mistakes[:100])) from None
+            return self._points(source.polygon, "polygon", ("polygon",))
+        assert isinstance(source, schema.Grid)
+        if not isinstance(source.points, Cells):
+            raise refuse("there are no points", "list them, or name a table", "points")
+        identity = ("cells", id(source.points), source.cell, id(value["kind"]))
+        return self._memo(identity, (), sized, source.points, source.cell, value)

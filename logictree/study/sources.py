@@ -23,6 +23,7 @@ from logictree.schema.mistakes import (
     under,
 )
 from logictree.schema.run_schema import Integration
+from logictree.study.grids import GridReader
 from logictree.study.shapes import Layout, Shape, ShapeReader, read_scaling
 from logictree.tree.expand import Expander, Leaf
 from logictree.tree.nodes import Fields, Groups
@@ -66,6 +67,7 @@ class SourceReader:
 
     def __init__(self, files: InputFiles, integration: Integration, expander: Expander) -> None:
         self._shapes = ShapeReader(files, integration)
+        self._grids = GridReader(files, integration.magnitude_step)
         self._step, self._expander = integration.magnitude_step, expander
         self._memo = Memo()
 
@@ -74,6 +76,7 @@ class SourceReader:
         read: list[Leaf] = []
         for assignment, value in leaves:
             try:
+                value = self._grids.resolved(value)
                 reached = self._groups_reached(value) if value is not None else []
             except Mistakes as error:
                 log.add(error.mistakes, assignment)

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.special import ndtr
 
-from logictree_calculators.ruptures import FloatingRuptures, HypocentreDepth, ZoneRuptures
-from logictree_models.geometry import FaultSection, InterfaceSection, Mechanism, Surface, Zone
+from logictree_calculators.ruptures import FloatingRuptures, HypocentreDepth, Placement, ZoneRuptures
+from logictree_models.geometry import Cells, FaultSection, InterfaceSection, Mechanism, Surface, Zone
 from tests.calculators.brute_force import PEER, gather
 from tests.models.real_geometry import LOS_OSOS, MANILA
 
@@ -75,7 +75,7 @@ CASES = {
     "finite outside": (ZoneRuptures(zone(), PEER, 3), (1, 0.3)),
     "vertical": (ZoneRuptures(zone(90), PEER, 3), (0.5, 0)),
     "one strike": (ZoneRuptures(zone(strike=30), PEER, 1), (0.5, 0)),
-    "fixed hypocentres": (ZoneRuptures(zone(), PEER, 3, True), (0.1, 0.05)),
+    "fixed hypocentres": (ZoneRuptures(zone(), PEER, 3, Placement(fixed_hypocentre=True)), (0.1, 0.05)),
     "slab": (ZoneRuptures(SLAB, PEER, 3), (0.4, 0)),
 }
 
@@ -126,7 +126,7 @@ def test_grids_with_very_uneven_shares(seed, finite, needs):
     )
     shares = random.lognormal(0, 3, len(places))
     points = tuple(map(tuple, np.column_stack([places, shares / shares.sum()])))
-    grid = Zone(None, points, ((random.uniform(0, 15), 1),), (Mechanism(None, 60, 90, 1),))
+    grid = Zone(None, Cells.of(points), ((random.uniform(0, 15), 1),), (Mechanism(None, 60, 90, 1),))
     assert worst_error(ZoneRuptures(grid, PEER if finite else None, 4), [6.5], (0, 0), needs)[0] < TOLERANCE
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from logictree_calculators.ruptures import ZoneRuptures
-from logictree_models.geometry import Mechanism, Zone
+from logictree_calculators.ruptures import Placement, ZoneRuptures
+from logictree_models.geometry import Cells, Mechanism, Zone
 from tests.calculators.brute_force import KM, PEER, distances, fault_sheet, gather, moved, travel
 
 ANY = (Mechanism(None, 50, 90, 1),)
@@ -11,7 +11,7 @@ CIRCLE = tuple(zip(*travel(0, 0, 50, np.radians(np.arange(0, 360, 0.5))), strict
 
 
 def one_point(mechanisms, depth=8, lon=0, lat=0, **limits):
-    return Zone(None, ((lon, lat, 1),), ((depth, 1),), mechanisms, **limits)
+    return Zone(None, Cells.of([(lon, lat, 1)]), ((depth, 1),), mechanisms, **limits)
 
 
 def test_a_point_rupture_has_no_extent_and_no_hanging_wall():
@@ -56,7 +56,11 @@ def test_a_rupture_slides_in_its_plane_past_a_fixed_hypocentre(depth, top):
     west = (depth - top) * np.sqrt(3)  # of the epicentre, where the plane through the hypocentre is at `top`
     sheet = fault_sheet([(-west * KM, -6 * KM), (-west * KM, 6 * KM)], ((top + 3, 30),), top)
     for x, y in (1, 2), (-20, 3), (30, -25):
-        rows = gather(ZoneRuptures(zone, PEER, 1, True), [4 + np.log10(72)], (x * KM, y * KM))
+        rows = gather(
+            ZoneRuptures(zone, PEER, 1, Placement(fixed_hypocentre=True)),
+            [4 + np.log10(72)],
+            (x * KM, y * KM),
+        )
         hypocentre = {"hypo_depth": depth, "rhyp": np.sqrt(x**2 + y**2 + depth**2)}
         for name, value in (distances([sheet], (x * KM, y * KM)) | hypocentre).items():
             assert rows[name] == approx(value, abs=0.06), name

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from logictree_models.errors import ModelError
-from logictree_models.geometry import FaultSection, InterfaceSection, Mechanism, Surface, Zone, sphere
+from logictree_models.geometry import Cells, FaultSection, InterfaceSection, Mechanism, Surface, Zone, sphere
 from tests.calculators.brute_force import KM, R, distances, fault_sheet, interface_sheet, moved
 from tests.models.real_geometry import CASCADIA, LOS_OSOS, MANILA, RYUKYU
 
@@ -24,7 +24,7 @@ def fault(trace=NORTH, dips=((99, 30),), upper=0, lower=10, direction=None):
 
 
 def zone(polygon=BOX, points=None, depths=((5, 1),), mechanisms=ANY, **limits):
-    return Zone(polygon, points, depths, mechanisms, **limits)
+    return Zone(polygon, points and Cells.of(points), depths, mechanisms, **limits)
 
 
 def test_a_plane_has_its_closed_form_sizes():
@@ -119,7 +119,7 @@ def test_a_zone_has_its_spherical_area_and_distances_anywhere(north, east):
     lon, lat = np.array(moved(((1, 1), (1, -100 * KM)), north, east)).T
     assert triangle.distance(lon, lat) == approx([5, np.hypot(100, 5)], rel=1e-4)
     if north < 80:
-        assert np.ptp(triangle.outline[:, 0]) < 15
+        assert np.ptp(triangle.outlines[0][:, 0]) < 15
 
 
 @pytest.mark.parametrize("step", [1, 7, 500])
@@ -134,8 +134,8 @@ def test_cells_keep_the_centroid_of_a_concave_polygon_at_any_step(step):
 def test_a_grid_skips_points_with_no_rate():
     grid = zone(None, ((0, 0, 0.5), (1, 0, 0.5), (0, 1, 0)))
     assert grid.distance(0, 1) == approx(np.hypot(1 / KM, 5))
-    assert grid.point_count(1) == len(grid.outline) == 2
-    assert zone(None, ((3, 4, 1),)).outline == approx(np.array([[3, 4]]))
+    assert grid.point_count(1) == len(grid.outlines[0]) == 2
+    assert zone(None, ((3, 4, 1),)).outlines[0] == approx(np.array([[3, 4]]))
 
 
 @pytest.mark.parametrize(
@@ -184,7 +184,7 @@ def test_building_and_counting_ruptures_imports_nothing_heavy():
 import sys
 import logictree_calculators.compiled
 from logictree_calculators.ruptures import FloatingRuptures
-from logictree_models.geometry import FaultSection, Surface
+from logictree_models.geometry import Cells, FaultSection, Surface
 surface = Surface((FaultSection(((0, 0), (0, 1)), ((10, 60),), 0, 10),))
 assert FloatingRuptures(surface, 0, None, None, 1).count([6.0]) == 1
 assert not {"numba", "scipy"} & set(sys.modules)

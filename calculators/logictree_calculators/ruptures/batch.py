@@ -81,6 +81,15 @@ def concatenate(batches: list[Batch]) -> Batch:
     return Batch.of_counts(columns[starts], np.add.reduceat(counts, starts), probability, fields)
 
 
+def in_order(last: Batch, batch: Batch) -> bool:
+    """Whether it has later magnitudes of the same mechanism. Models are quickest on one at a time."""
+    alike = all(
+        not isinstance(value := last.fields.get(name), float) or np.array_equal(value, batch.fields[name])
+        for name in ("rake", "dip")
+    )
+    return alike and batch.columns[0] > last.columns[-1] and last.fields.keys() == batch.fields.keys()
+
+
 def pack(
     batches: Iterable[Batch], rows: int, may_follow: Callable[[Batch, Batch], bool] = lambda *_: True
 ) -> Iterator[Batch]:

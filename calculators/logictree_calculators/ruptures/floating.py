@@ -120,6 +120,8 @@ class FloatingRuptures:
             area, width = np.full((2, len(magnitudes)), np.inf)
         else:
             area, width = self.size.area_and_width(magnitudes, self.rake)
+            if self.size.scaling.keeps_length:
+                area = area * np.minimum(widths[-1] / width, 1)
         area = np.minimum(area, spanned[-1])
         width = np.clip(width, np.interp(area, spanned, widths), widths[-1])
         room = np.array([lengths.sum() * (1 - area / np.interp(width, widths, spanned)), widths[-1] - width])

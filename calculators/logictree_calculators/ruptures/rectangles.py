@@ -3,39 +3,30 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from logictree_calculators.ruptures.batch import Fields
 from logictree_calculators.ruptures.collapse import clusters, gauss_rules
 from logictree_models.arrays import Floats, Ints
+from logictree_models.gmm.scenario import Values
 
 AT_ONCE = 131_072  # rows
 CLEAR, CLEAR_SPANS = 1.0, 4.0  # a cluster lies this many km, plus this many of its spans, outside a rupture
 
 
-@dataclass(frozen=True)
-class Rectangle:
+class Rectangle(NamedTuple):
     length: float
     width: float
     dip: float
     ztor: float
-    drop: float  # how much deeper than the hypocentre the centre is
+    drop: float  # how much deeper the centre is than where the plane passes under the epicentre
+    hypo_depth: float
 
-    @classmethod
-    def fitted(
-        cls, area: float, width: float, dip: float, depth: float, limits: tuple[float, float], fixed: bool
-    ) -> "Rectangle":
-        """Centred at a depth, then narrowed and moved to lie within the limits.
-
-        It slides in its own plane past a `fixed` hypocentre. Otherwise both move straight up or down.
-        """
-        upper, lower = limits
-        sine = math.sin(math.radians(dip))
-        width = min(width, (lower - upper) / sine)
-        centred = depth - width * sine / 2
-        ztor = max(min(centred, lower - width * sine), upper)
-        return cls(area / width, width, dip, ztor, ztor - centred if fixed else 0.0)
+    @property
+    def height(self) -> float:
+        return self.width * math.sin(math.radians(self.dip))
 
     @property
     def breadth(self) -> float:
@@ -58,24 +49,73 @@ class Rectangle:
 
     def fields(self, along: Floats, across: Floats) -> Fields:
         """For sites this far from the epicentre along strike, and across it towards the dip."""
-        sine, cosine = math.sin(math.radians(self.dip)), self.breadth / self.width
-        rx = across - self.offset + self.breadth / 2
-        ry0 = np.maximum(np.abs(along) - self.length / 2, 0)
-        beside = np.maximum(np.abs(across - self.offset) - self.breadth / 2, 0)
-        down = np.clip(rx * cosine - self.ztor * sine, 0, self.width)
-        depth = self.ztor + self.width * sine / 2 - self.drop
-        return {
-            "dip": self.dip,
-            "width": self.width,
-            "ztor": self.ztor,
-            "hypo_depth": depth,
-            "rrup": np.sqrt(ry0**2 + (rx - down * cosine) ** 2 + (self.ztor + down * sine) ** 2),
-            "rjb": np.sqrt(ry0**2 + beside**2),
-            "rx": rx,
-            "ry0": ry0,
-            "rhyp": np.sqrt(along**2 + across**2 + depth**2),
-            "fhw": (rx >= 0).astype(float),
-        }
+        return rectangle_fields(*self, along, across)
+
+
+Shape = tuple[int, Rectangle, float]  # the magnitude's column, the rectangle, and its chance
+
+
+@dataclass(frozen=True, eq=False)
+class Rectangles:
+    """Those of one mechanism. Zones that have the same ones share this object."""
+
+    shapes: tuple[Shape, ...]
+    reaches: Floats  # the greatest at each magnitude
+
+
+def rectangle_fields(
+    length: Values,
+    width: Values,
+    dip: Values,
+    ztor: Values,
+    drop: Values,
+    hypo_depth: Values,
+    along: Floats,
+    across: Floats,
+) -> Fields:
+    """As `Rectangle.fields`, where each row may have its own rectangle."""
+    sine, cosine = np.sin(np.radians(dip)), np.sin(np.radians(90 - dip))
+    breadth, centred = width * cosine, across - drop * cosine / sine
+    rx = centred + breadth / 2
+    ry0 = np.maximum(np.abs(along) - length / 2, 0)
+    beside = np.maximum(np.abs(centred) - breadth / 2, 0)
+    down = np.clip(rx * cosine - ztor * sine, 0, width)
+    return {
+        "dip": dip,
+        "width": width,
+        "ztor": ztor,
+        "hypo_depth": hypo_depth,
+        "rrup": np.sqrt(ry0**2 + (rx - down * cosine) ** 2 + (ztor + down * sine) ** 2),
+        "rjb": np.sqrt(ry0**2 + beside**2),
+        "rx": rx,
+        "ry0": ry0,
+        "rhyp": np.sqrt(along**2 + across**2 + hypo_depth**2),
+        "fhw": (rx >= 0).astype(float),
+    }
+
+
+@dataclass(frozen=True)
+class Placement:
+    """How a zone's ruptures lie. By default one that is moved to fit the depths goes straight up or down."""
+
+    fixed_hypocentre: bool = False  # it slides in its own plane, past the hypocentre
+    fixed_epicentre: bool = False  # it slides likewise, and the hypocentre takes its centre's depth
+    top_depth: float | None = None
+    points_below: float = -math.inf  # a magnitude
+    strict: bool = False  # what lies beyond the polygon is cut off
+
+    def fitted(
+        self, area: float, width: float, dip: float, depth: float, limits: tuple[float, float], keep: bool
+    ) -> Rectangle:
+        """Centred at a depth, then narrowed and moved to lie within the limits. It may `keep` its length."""
+        upper, lower = limits if self.top_depth is None else (self.top_depth, limits[1])
+        sine = math.sin(math.radians(dip))
+        narrowed = min(width, (lower - upper) / sine)
+        centred = depth - narrowed * sine / 2
+        ztor = max(min(centred, lower - narrowed * sine), upper) if self.top_depth is None else upper
+        drop = ztor - centred if self.fixed_hypocentre or self.fixed_epicentre else 0.0
+        hypocentre = depth if self.fixed_hypocentre else ztor + narrowed * sine / 2
+        return Rectangle(area / (width if keep else narrowed), narrowed, dip, ztor, drop, hypocentre)
 
 
 def strike_angles(count: int) -> Floats:

@@ -12,6 +12,9 @@ from logictree_models.geometry.values import check_depth
 
 
 class Scaling(Protocol):
+    @property
+    def keeps_length(self) -> bool: ...
+
     def dimensions(self, magnitudes: Floats, rake: float, aspect_ratio: float) -> tuple[Floats, Floats]: ...
 
 

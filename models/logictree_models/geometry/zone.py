@@ -1,9 +1,9 @@
-"""Zones of distributed seismicity: a polygon, or a grid of points."""
+"""Zones of distributed seismicity: a polygon, or a grid of cells."""
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 from logictree_models.geometry import sphere, values
+from logictree_models.geometry.cells import Cells
 from logictree_models.geometry.mesh import for_sites, to_segment
+from logictree_models.geometry.polygon import Polygon, Shape, as_polygon, shape_of, squares
 
-Polygon = tuple[tuple[float, float], ...]
-SIDE = 25.0  # km over which a great circle is straight on the zone's map
+Depths = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -41,31 +42,33 @@ class Mechanism(values.Value):
 
 @dataclass(frozen=True)
 class Zone(values.Value):
-    """`points` are (lon, lat, share of the rate); `depths` are (depth, probability)."""
+    """`depths` are (depth, probability), and are empty where the cells have their own."""
 
     polygon: Polygon | None
-    points: tuple[tuple[float, float, float], ...] | None
-    depths: tuple[tuple[float, float], ...]
+    cells: Cells | None
+    depths: Depths
     mechanisms: tuple[Mechanism, ...]
     upper_depth: float | None = None
     lower_depth: float | None = None
 
     def __post_init__(self) -> None:
-        if (self.polygon is None) == (self.points is None):
+        if (self.polygon is None) == (self.cells is None):
             raise ModelError("a zone has either a polygon or points", "give one of the two")
         self._set(
-            polygon=None if self.polygon is None else _shape(values.floats(self.polygon)).vertices,
-            points=None if self.points is None else _checked_points(tuple(map(tuple, self.points))),
+            polygon=None if self.polygon is None else as_polygon(self.polygon),
             depths=values.floats(self.depths),
             mechanisms=tuple(self.mechanisms),
             upper_depth=None if self.upper_depth is None else float(self.upper_depth),
             lower_depth=None if self.lower_depth is None else float(self.lower_depth),
         )
-        _check_probabilities([probability for _, probability in self.depths], "depths")
-        _check_probabilities([mechanism.probability for mechanism in self.mechanisms], "mechanisms")
+        own = None if self.cells is None else self.cells.depth
+        if own is None:
+            check_probabilities([probability for _, probability in self.depths], "depths")
+        check_probabilities([mechanism.probability for mechanism in self.mechanisms], "mechanisms")
         upper, lower = self.depth_range
         values.check_depth_range(upper, lower)
-        for index, (depth, _) in enumerate(self.depths):
+        listed = [depth for depth, _ in self.depths] if own is None else [own.min(), own.max()]
+        for index, depth in enumerate(listed):
             values.check_depth(depth, ("depths", index))
             if not upper <= depth <= lower:
                 limit = f"above upper_depth, {upper:g}" if depth < upper else f"below lower_depth, {lower:g}"
@@ -81,82 +84,76 @@ class Zone(values.Value):
         return self.upper_depth or 0.0, values.DEEPEST if self.lower_depth is None else self.lower_depth
 
     @cached_property
-    def _shape(self) -> "_Shape":
-        """The polygon, or the convex hull of the points."""
-        if self.polygon is not None:
-            return _shape(self.polygon)
-        points = self._grid[0]
-        frame = sphere.Frame.about(points)
-        hull = shapely.multipoints(np.column_stack(frame.equal_area(points))).convex_hull
-        return _Shape((), frame, hull, frame.from_equal_area(*shapely.get_coordinates(hull).T))
+    def hypocentres(self) -> Depths:
+        """The depths that can happen. Where the cells have their own, these are the layers, as if even."""
+        if self.cells and self.cells.depth is not None:
+            layers = self.cells.layer_depths.tolist()
+            return tuple((depth, 1 / len(layers)) for depth in layers)
+        total = math.fsum(chance for _, chance in self.depths)
+        return tuple((depth, chance / total) for depth, chance in self.depths if chance > 0)
 
     @cached_property
-    def _grid(self) -> tuple[Floats, Floats]:
-        table = np.array(self.points)
-        lon, lat, shares = table[table[:, 2] > 0].T
-        return sphere.vectors(lon, lat), shares / shares.sum()
+    def shape(self) -> Shape:
+        """The polygon, or the convex hull of the cells."""
+        if not self.cells:
+            return shape_of(self.polygon)
+        points = self.cells.rim
+        frame = sphere.Frame.about(points)
+        hull = shapely.multipoints(np.column_stack(frame.equal_area(points))).convex_hull
+        return Shape((), frame, hull, [frame.from_equal_area(*shapely.get_coordinates(hull).T)])
 
     @property
     def area(self) -> float:
-        """Of the polygon, or of the convex hull of the points."""
-        return float(self._shape.flat.area)
+        """Of the polygon or the cells, or of the convex hull of points."""
+        return self.cells.area if self.cells and self.cells.size else float(self.shape.flat.area)
 
     @cached_property
+    def outlines(self) -> list[Floats]:
+        """The corners of each ring. The hull of points in a row is not closed."""
+        near = self.cells.lon[0] if self.cells else np.ravel(self.shape.vertices[0][0])[0]
+        return [sphere.lon_lat(ring[:-1] if len(ring) > 2 else ring, near) for ring in self.shape.rings]
+
+    @property
     def outline(self) -> Floats:
-        ring = self._shape.ring
-        corners = ring[:-1] if len(ring) > 2 else ring  # the hull of points in a row is not closed
-        return sphere.lon_lat(corners, (self.polygon or self.points or ())[0][0])
+        return self.outlines[0]
 
     @cached_property
     def cap(self) -> tuple[Floats, float]:
         """The centre and radius of a circle that holds the zone."""
-        centre = sphere.Frame.about(self._nodes).centre
-        return centre, float(sphere.arc(self._nodes, centre).max())
-
-    @property
-    def _nodes(self) -> Floats:
-        return self._grid[0] if self.polygon is None else self._shape.ring
+        if self.cells:
+            return self.cells.cap
+        nodes = np.vstack(self.shape.rings)
+        centre = sphere.Frame.about(nodes).centre
+        return centre, float(sphere.arc(nodes, centre).max())
 
     def distance(self, lon: ArrayLike, lat: ArrayLike) -> Any:
         """The least distance to a point of the zone at its shallowest depth: a float, or an array."""
-        depth = min(depth for depth, probability in self.depths if probability > 0)
-        nodes = self._nodes
+        depth = min(self.hypocentres)[0]
+        if cells := self.cells:
+            depths = depth if cells.depth is None else cells.depth
+            return for_sites(lambda sites: cells.distance(sites, depths), lon, lat, len(cells.lon))
+        sides = self.shape.sides
 
         def distance(sites: sphere.Frame) -> Floats:
-            if self.polygon is None:
-                return np.hypot(sphere.arc(nodes, sites.centre).min(axis=1), depth)
-            x, y = sites.equidistant(nodes)
-            ring = np.stack([x, y, np.full_like(x, depth)], axis=-1)
-            inside = shapely.contains_xy(
-                self._shape.copy(), *self._shape.frame.equal_area(sites.centre[:, 0])
-            )
-            return np.where(inside, depth, to_segment(ring[:, :-1], ring[:, 1:]).min(axis=1))
+            maps = map(sites.equidistant, sides)
+            starts, ends = (np.stack([x, y, np.full_like(x, depth)], axis=-1) for x, y in maps)
+            inside = self.shape.contains(sites.centre[:, 0])
+            return np.where(inside, depth, to_segment(starts, ends).min(axis=1))
 
-        return for_sites(distance, lon, lat, len(nodes))
+        return for_sites(distance, lon, lat, len(sides[0]))
 
     def point_count(self, step: float) -> int:
-        """About how many epicentres there are, without making them."""
-        if self.points is not None:
-            return len(self._grid[1])
-        return math.ceil(self.area / step**2 + 0.64 * self._shape.flat.length / step)
+        """About how many epicentres one site sees at most, without making them."""
+        if self.cells:
+            return self.cells.point_count(step)
+        return math.ceil(self.area / step**2 + 0.64 * self.shape.flat.length / step)
 
     def epicentres(self, step: float) -> tuple[Floats, Floats]:
-        """Unit vectors, and the share of the rate at each."""
-        return self._grid if self.polygon is None else _cells(self.polygon, step)
+        """Unit vectors, and the share of the rate at each. A grid gives its cells' centres."""
+        return (self.cells.centres, self.cells.share) if self.cells else squares(self.polygon, step)
 
 
-class _Shape(NamedTuple):
-    vertices: Polygon
-    frame: sphere.Frame
-    flat: shapely.Geometry  # on the frame's equal-area map
-    ring: Floats
-
-    def copy(self) -> shapely.Geometry:
-        """Tests of containment prepare a geometry in place, and threads cannot share one that is prepared."""
-        return shapely.from_wkb(self.flat.wkb)
-
-
-def _check_probabilities(probabilities: list[float], name: str) -> None:
+def check_probabilities(probabilities: list[float], name: str) -> None:
     total = math.fsum(probabilities)
     if not abs(total - 1) <= 1.000001e-6 or min(probabilities) < 0:
         raise ModelError(
@@ -164,66 +161,3 @@ def _check_probabilities(probabilities: list[float], name: str) -> None:
             "make them sum to 1, with none negative",
             (name,),
         )
-
-
-@lru_cache(maxsize=16)
-def _checked_points(points: tuple[tuple[float, ...], ...]) -> tuple[tuple[float, float, float], ...]:
-    points = values.floats(points)
-    values.check_points(points, ("points",))
-    _check_probabilities([share for _, _, share in points], "points")
-    return points  # type: ignore[return-value]
-
-
-@lru_cache(maxsize=1024)
-def _shape(polygon: Polygon) -> _Shape:
-    values.check_points(polygon, ("polygon",))
-    polygon = values.without_repeats(polygon)
-    if len(polygon) > 1 and values.same_place(polygon[0], polygon[-1]):
-        polygon = polygon[:-1]
-    if len(polygon) < 3:
-        raise ModelError("the polygon has no area", "give at least three different corners", ("polygon",))
-    corners = sphere.vectors(*np.array([*polygon, polygon[0]]).T)
-    frame = sphere.Frame.about(corners[:-1])
-    if sphere.dot(corners, frame.centre).min() < 0.1:
-        raise ModelError(
-            "the polygon spans about half the globe", "check the signs of its coordinates", ("polygon",)
-        )
-    ring = sphere.densify(corners, SIDE)
-    flat = shapely.Polygon(np.column_stack(frame.equal_area(ring))[:-1])
-    if not flat.is_valid or flat.area < 1e-6 * flat.length**2:
-        raise ModelError(
-            "the polygon crosses itself or has no area",
-            "list its corners in order around the boundary",
-            ("polygon",),
-        )
-    return _Shape(polygon, frame, flat, ring)
-
-
-@lru_cache(maxsize=32)
-def _cells(polygon: Polygon, step: float) -> tuple[Floats, Floats]:
-    """Squares of an equal-area map. One that the boundary cuts counts as its part inside, at its centroid."""
-    shape = _shape(polygon)
-    flat = shape.copy()
-    boundary = flat.boundary
-    shapely.prepare([flat, boundary])
-    bounds = np.reshape(flat.bounds, (2, 2)) / step
-    first, last = np.floor(bounds).astype(np.int64) + np.array([[-2], [2]])
-    x, y = np.meshgrid(*((np.arange(first[i], last[i] + 1) + 0.5) * step for i in (0, 1)), indexing="ij")
-
-    near = np.zeros(x.shape, dtype=bool)
-    i, j = (np.floor(shapely.get_coordinates(boundary.segmentize(step)) / step).astype(np.int64) - first).T
-    for di, dj in np.ndindex(3, 3):
-        near[i + di - 1, j + dj - 1] = True
-    half = step / 2
-    boxes = shapely.box(x[near] - half, y[near] - half, x[near] + half, y[near] + half)
-    crossed = shapely.intersects(boundary, boxes)
-    cut = np.zeros_like(near)
-    cut[near] = crossed
-
-    parts = shapely.intersection(boxes[crossed], flat)
-    parts = parts[shapely.area(parts) > 1e-9 * min(step**2, flat.area)]
-    part_x, part_y = shapely.get_coordinates(shapely.centroid(parts)).T
-    whole = ~cut & shapely.contains_xy(flat, x, y)
-    areas = np.append(np.full(whole.sum(), float(step) ** 2), shapely.area(parts))
-    points = shape.frame.from_equal_area(np.append(x[whole], part_x), np.append(y[whole], part_y))
-    return points, areas / areas.sum()

@@ -25,6 +25,8 @@ class ScalingLaw:
     """Relates the magnitude of a rupture to its size."""
 
     name: ClassVar[str]
+    keeps_length: ClassVar[bool] = False
+    """Whether a rupture too wide for its source loses area. Otherwise it grows longer."""
 
     def magnitude(self, area: float, length: float, rake: float) -> float:
         """The median magnitude of a rupture of this size."""

@@ -24,3 +24,17 @@ class WC94Length(LogLinearLaw):
 
     def magnitude_line(self, style: Style) -> Line:
         return {"strike_slip": (5.16, 1.12), "reverse": (5.00, 1.22), "normal": (4.86, 1.32)}[style]
+
+
+class WC94LengthAll(LogLinearLaw):
+    """Surface rupture length for all slip types together, as the USGS uses it for gridded sources."""
+
+    name = "wc94_length_all"
+    measure = "length"
+    keeps_length = True
+
+    def magnitude_line(self, style: Style) -> Line:
+        return 5.08, 1.16
+
+    def size_line(self, style: Style) -> Line:
+        return -3.22, 0.69
