@@ -14,6 +14,7 @@ from tests.oracle.ruptures import ruptures
 from tests.oracle.walk import paths
 
 FUNCTIONS = {"exp": np.exp, "ln": np.log, "min": np.minimum, "max": np.maximum}
+_MEMBERS = {}  # many leaves of a cluster share a member
 
 
 def period_of(imt):
@@ -69,11 +70,8 @@ def source_exceedances(source, region, site, period, levels, integration):
             yield rows, *exceedances(rows, region, site, period, levels)
         return
     members = [
-        list(
-            source_exceedances(member | {"rate": {"activity": 1}}, region, site, period, levels, integration)
-        )
+        _member(member, region, site, period, list(levels), integration)
         for member in source["members"].values()
-        if member
     ]
     chances = np.array(
         [sum((rate.sum(axis=1) for _, rate, _ in own), np.zeros(len(levels))) for own in members]
@@ -85,6 +83,12 @@ def source_exceedances(source, region, site, period, levels, integration):
     for own in members:
         for rows, rate, epsilon in own:
             yield rows, rate * scale[:, None], epsilon
+
+
+def _member(member, *rest):
+    if (key := repr([member, *rest])) not in _MEMBERS:
+        _MEMBERS[key] = list(source_exceedances(member | {"rate": {"activity": 1}}, *rest))
+    return _MEMBERS[key]
 
 
 def path_hazards(run, site, period, levels=None):

@@ -87,7 +87,7 @@ def _fault(source, site, integration):
     start, end = np.array(project(lon0, lat0, site)), np.array(project(lon1, lat1, site))
     east, north = (end - start) / np.hypot(*(end - start))
     along, across = -(start[0] * east + start[1] * north), -(start[0] * north - start[1] * east)
-    across = np.round(across, 6)
+    across = across if abs(across) > 5e-7 else 0.0  # a site on the trace
     sin, cos = np.sin(np.radians(source["dip"])), np.round(np.cos(np.radians(source["dip"])), 15)
     top, step = source["upper_depth"], integration.get("rupture_step", 1)
     width = (source["lower_depth"] - top) / sin

@@ -28,6 +28,10 @@ def _declare(holder, prefix, scope):
     return scope
 
 
+def _is_plain(value):
+    return not isinstance(value, dict) and not (isinstance(value, str) and value.startswith("$"))
+
+
 def _spell(value):
     return str(value).lower() if isinstance(value, bool) else str(value)
 
@@ -41,9 +45,11 @@ def _quantile(chance, name, mean=None, median=None, sigma=None, low=None, high=N
 
 def _worked(value):
     """A formula of numbers alone is a number; one of the rupture is left to the sum."""
+    if "with" not in value:
+        return value
     try:
         return eval(value["formula"], dict(value["with"]))  # the tests' own formulas
-    except (KeyError, NameError, TypeError):
+    except (NameError, TypeError):
         return value
 
 
@@ -96,11 +102,12 @@ class _Walker:
             yield from self.resolve(value[field], f"{place}.{field}", scope, taken, weight)
         else:
             scope = _declare(value, f"{place}.", scope)
-            keys = sorted(value.keys() - {"nodes"}, key=lambda key: (key != "active", key))
+            plain = {key: item for key, item in value.items() if key != "active" and _is_plain(item)}
+            keys = sorted(value.keys() - {"nodes", *plain}, key=lambda key: (key != "active", key))
             for found, now, product in self.fields(
                 value, keys, "" if members else f"{place}.", scope, taken, weight
             ):
-                yield _worked(found), now, product
+                yield found if found is None else _worked(plain | found), now, product
 
     def fields(self, value, keys, prefix, scope, taken, weight):
         if not keys:

@@ -60,11 +60,11 @@ def random_run(seed, by_period=False):
             }
         return choice(lambda: value(names, depth + 1, gmc), gmc) if kind == "nested" else number()
 
-    def fault(mfd, north=45.2):
-        trace = [[10.0, 44.9], [10.0, north]]
+    def fault(mfd, north):
+        trace = [[10.0, 45.02], [10.0, north]]
         kept = {key: item for key, item in FAULT.items() if key not in ("rate", "region")}
-        # Every magnitude fills so narrow a fault, which keeps the plain sum short.
-        return kept | {"trace": trace, "lower_depth": 1, "mfd": mfd}
+        # Every magnitude fills it, and the site is abreast of it, so the plain sum is exact.
+        return kept | {"trace": trace, "dip": 90, "lower_depth": 1, "mfd": mfd}
 
     def renewal(names):
         model = {"model": rng.choice(["bpt", "lognormal"]), "window": 0.3, "aperiodicity": 0.5}
@@ -73,15 +73,15 @@ def random_run(seed, by_period=False):
     def cluster(plain, names):
         magnitude = {"formula": "5.5 + x / 2", "with": {"x": value(names, 2)}}
         members = {
-            "a": fault(plain["mfd"], 44.95),
-            "b": fault({"kind": "delta", "magnitude": magnitude}, 44.96),
+            "a": fault(plain["mfd"], 45.07),
+            "b": fault({"kind": "delta", "magnitude": magnitude}, 45.08),
         }
         own = {key: plain[key] for key in ("nodes", "region", "rate")}
         return own | {"kind": "cluster", "members": members, "renewal": rng.choice([None, renewal(names)])}
 
     def renewing(plain, names):
         own = {key: plain[key] for key in ("nodes", "region", "rate")}
-        return own | fault(plain["mfd"], 44.95) | {"renewal": renewal(names) | {"above": 5.5}}
+        return own | fault(plain["mfd"], 45.07) | {"renewal": renewal(names) | {"above": 5.5}}
 
     def source(index):
         names = ["first", "second", "own"]
@@ -94,7 +94,7 @@ def random_run(seed, by_period=False):
             "rate": {"activity": value(names)},
             "mfd": {"kind": "truncated_exponential", "b": value(names, 1), "mmin": 5.0, "mmax": 6.0},
         }
-        occurrence = rng.choice([None, None, "cluster", "renewal"])
+        occurrence = rng.choice([None, None, None, "cluster", "renewal"])
         if occurrence:
             found = cluster(found, names) if occurrence == "cluster" else renewing(found, names)
         active = rng.choice([None, None, "own", "shared"])

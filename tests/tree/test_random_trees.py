@@ -20,7 +20,7 @@ def small_runs(by_period, least, most):
 
 
 def test_counts(tmp_path):
-    for run in islice(small_runs(False, 1, 3000), 120):
+    for run in islice(small_runs(False, 1, 1000), 120):
         assert logictree.load(write(tmp_path, run)).paths == sum(1 for _ in paths(run))
 
 

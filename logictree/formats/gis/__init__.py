@@ -1,0 +1,1 @@
+"""Traces and polygons from shapefiles, GeoPackages, KML and GeoJSON."""
