@@ -2,36 +2,32 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from logictree.aggregate.means import FormBuilder, tree_branches
-from logictree.aggregate.statistics import Aggregator
 from logictree.cluster.cache import Cache
 from logictree.cluster.choice import ClusterChoice
-from logictree.cluster.connect import connect
 from logictree.cluster.failure import TaskRefused
-from logictree.cluster.stream import Progress, Stream
+from logictree.cluster.task import Arrays
 from logictree.cluster.versions import code_fingerprint, package_versions
-from logictree.plan.deaggregation import DEAGGREGATION, compute_deaggregation
-from logictree.plan.hazard import LEAVES, compute_hazard
+from logictree.plan.deaggregation import Deaggregation
+from logictree.plan.hazard import Hazard, aggregator_of
+from logictree.plan.leaves import Leaves
 from logictree.plan.plan import Plan
+from logictree.plan.stages import Progress, Run, Stage
 from logictree.problems import InputError, Position, Problem
 from logictree.results.checks import run_warnings
 from logictree.results.folder import FORMAT, replacing
-from logictree.results.layout import FORMAT_VERSION, deaggregation_variables, hazard_variables
+from logictree.results.gathering import gather
+from logictree.results.layout import FORMAT_VERSION, Variables, deaggregation_variables, hazard_variables
 from logictree.results.results import Results
 from logictree.study.checks.formulas import position_of
 from logictree.study.requests import deaggregation_request, fractile_method
 from logictree.study.settings import Settings
 from logictree.study.study import Study
-
-COMPILING = "Compiling the numerical code for this machine. Only the first run does this."
 
 
 def log_warnings(warnings: list[Problem]) -> None:
@@ -60,10 +56,10 @@ def run_study(
             )
         )
     if out is None:
-        return _compute(study, study.settings, where, cache, report, say, progress, warn)
+        return _compute(study, study.settings, None, where, cache, report, say, progress, warn)
     folder = out.resolve()
     with replacing(folder) as staging:
-        results = _compute(study, study.settings, where, cache, report, say, progress, warn)
+        results = _compute(study, study.settings, staging, where, cache, report, say, progress, warn)
         results.folder = folder
         results.write(staging, study.files)
         if report:
@@ -78,6 +74,7 @@ def run_study(
 def _compute(
     study: Study,
     settings: Settings,
+    staging: Path | None,
     where: ClusterChoice,
     cache: Cache | None,
     report: bool,
@@ -85,70 +82,58 @@ def _compute(
     progress: Progress,
     warn: Callable[[list[Problem]], None],
 ) -> Results:
-    started, timings = datetime.now(UTC), dict[str, float]()
-    with _timed(timings, "plan"):
-        plan = Plan(study.tree, settings)
-        branches = tree_branches(study.tree.space) if settings.run.sensitivity else []
-        aggregator = _aggregator(plan, branches)
-        request = deaggregation_request(study.tree, settings, report)
+    started, clock = datetime.now(UTC), time.perf_counter()
+    plan = Plan(study.tree, settings)
+    leaves, stages = stages_of(plan, report)
+    run = Run(leaves, stages, cache, progress)
+    planned = time.perf_counter() - clock
     try:
-        with (
-            _timed(timings, "total"),
-            connect(where, say) as executor,
-            executor.on_compile(lambda: say(COMPILING)),
-        ):
-            stream = Stream(executor, cache, progress)
-            with _timed(timings, "hazard"):
-                variables = hazard_variables(
-                    plan, aggregator, branches, compute_hazard(plan, aggregator, stream)
-                )
-            if request:
-                with _timed(timings, "deaggregation"):
-                    found = compute_deaggregation(
-                        plan, aggregator, request, variables["mean_rate"].values, stream
-                    )
-                    variables |= deaggregation_variables(plan, request, found)
-            cluster = executor.describe()
+        with closing(run.blocks(where, say)) as blocks:
+            found = gather(blocks, len(plan.sites), staging)
     except TaskRefused as refused:
         error, position = refused.error, position_of(refused.error, study.tree.subtrees, Position(study.path))
-        raise InputError(Problem(position, refused.task.description, error.message, error.fix)) from None
+        raise InputError(Problem(position, refused.description, error.message, error.fix)) from None
+    variables = variables_of(plan, stages, found)
     if cache:
         cache.trim()
         if cache.trouble:
             say(cache.trouble)
     warnings = run_warnings(study, {name: variable.values for name, variable in variables.items()})
     warn(warnings)
-    timings["total"] = round(timings["total"] + timings["plan"], 3)
-    info = _info(study, plan, aggregator, stream) | {
+    timings = {"plan": planned, **run.timings, "total": time.perf_counter() - clock}
+    info = _info(study, plan, run) | {
         "warnings": list(map(str, [*study.warnings, *warnings])),
-        "cluster": cluster,
+        "cluster": run.cluster,
         "started": started.isoformat(timespec="seconds"),
-        "timings": timings,
+        "timings": {stage: round(seconds, 3) for stage, seconds in timings.items()},
     }
     return Results(variables, info, study=study)
 
 
-def _aggregator(plan: Plan, branches: list[tuple[int, int]]) -> Aggregator:
-    tree, run = plan.tree, plan.settings.run
-    varies = any(isinstance(branch.weight, dict) for node in tree.nodes for branch in node.branches)
-    weights = [tree.weights(period) for period in (run.imts if varies else run.imts[:1])]
-    return Aggregator(
-        tree.space,
-        plan.terms,
-        [imt if varies else 0 for imt in range(len(run.imts))],
-        list(weights),
-        [FormBuilder(tree.space, plan.terms, each).build(branches) for each in weights],
-        plan.ln_levels,
-        np.array(run.fractiles, float),
-        *fractile_method(tree, plan.settings),
-        run.aggregation.seed,
-        run.aggregation.fractile_rule == "interpolated",
-    )
+def stages_of(plan: Plan, report: bool) -> tuple[Leaves, list[Stage]]:
+    """What each block of sites goes through, in order."""
+    leaves, aggregator = Leaves.of(plan), aggregator_of(plan)
+    stages: list[Stage] = [Hazard(leaves, aggregator, len(plan.tree.sources))]
+    if request := deaggregation_request(plan.tree, plan.settings, report):
+        stages.append(Deaggregation.of(plan, aggregator, request))
+    return leaves, stages
 
 
-def _info(study: Study, plan: Plan, aggregator: Aggregator, stream: Stream) -> dict[str, Any]:
+def variables_of(plan: Plan, stages: list[Stage], found: Arrays) -> Variables:
+    """The arrays of results.nc, from those that the stages found."""
+    variables: Variables = {}
+    for stage in stages:
+        if isinstance(stage, Hazard):
+            variables |= hazard_variables(plan, stage.aggregator, found)
+        elif isinstance(stage, Deaggregation):
+            variables |= deaggregation_variables(plan, stage.request, found)
+    return variables
+
+
+def _info(study: Study, plan: Plan, done: Run) -> dict[str, Any]:
     run, tree = plan.settings.run, study.tree
-    sampled = {"samples": aggregator.count, "seed": aggregator.seed} if aggregator.method == "sample" else {}
+    method, count = fractile_method(tree, plan.settings)
+    sampled = {"samples": count, "seed": run.aggregation.seed} if method == "sample" else {}
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -159,24 +144,17 @@ def _info(study: Study, plan: Plan, aggregator: Aggregator, stream: Stream) -> d
         "extra_pins": study.extra_pins,
         "paths": study.paths,
         "leaves": study.leaves,
-        "method": aggregator.method,
+        "method": method,
         **sampled,
         "fractile_rule": run.aggregation.fractile_rule,
         "exposure_time": run.exposure_time,
         "integration": run.integration.record([region.name for region in tree.regions]),
-        "tasks": {"computed": stream.computed[LEAVES], "cached": stream.cached[LEAVES]},
+        "tasks": {"computed": done.computed[Hazard.name], "cached": done.cached[Hazard.name]},
         "deaggregation_tasks": {
-            "computed": stream.computed[DEAGGREGATION],
-            "cached": stream.cached[DEAGGREGATION],
+            "computed": done.computed[Deaggregation.name],
+            "cached": done.cached[Deaggregation.name],
         },
         "illustrative": list(dict.fromkeys(name for name, _ in study.illustrative)),
         "versions": package_versions(),
         "code_fingerprint": code_fingerprint(),
     }
-
-
-@contextmanager
-def _timed(timings: dict[str, float], stage: str) -> Iterator[None]:
-    start = time.perf_counter()
-    yield
-    timings[stage] = round(time.perf_counter() - start, 3)

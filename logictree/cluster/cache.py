@@ -1,4 +1,4 @@
-"""Leaf results on disk, under the hash of what they were computed from.
+"""Leaves' curves and statistics on disk, under the hash of what they were computed from.
 
 An entry is one file: a signature, the SHA-256 of the key and the rest, the length of a JSON list of
 (name, dtype, shape), that list, and the arrays' bytes. It is written under another name and then renamed,
@@ -12,7 +12,7 @@ import os
 import re
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -88,6 +88,18 @@ class Cache:
         self._written += size
         if self._written > self.max_bytes / 10:
             self.trim()
+
+    @contextmanager
+    def marked(self) -> Iterator[str]:
+        """An empty file that no other folder has, by which a worker can tell that it sees this one."""
+        path = os.path.join(self.folder, f"{os.urandom(16).hex()}.ltrun")
+        with suppress(OSError):
+            os.makedirs(self.folder, exist_ok=True)
+            open(path, "xb").close()
+        try:
+            yield path
+        finally:
+            _remove(path)
 
     def trim(self) -> None:
         """Bring the cache under its cap, dropping first what has gone unused longest."""

@@ -3,24 +3,49 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from logictree.cluster.choice import ClusterChoice
+from logictree.cluster.executor import Common, Executor
+from logictree_calculators.compiled import on_compile
 
 if TYPE_CHECKING:
-    from logictree.cluster.executor import Executor
+    from logictree.cluster.watch import Watch
+
+COMPILING = "Compiling the numerical code for this machine. Only the first run does this."
 
 
 @contextmanager
-def connect(where: ClusterChoice, say: Callable[[str], None]) -> Iterator["Executor"]:
+def connect(where: ClusterChoice, say: Callable[[str], None], common: Common) -> Iterator[Executor]:
     """Start or join the cluster. Whatever this starts, it stops, on an error or a signal too."""
-    with _signals_unwind(), _open(where, say) as executor:
-        yield executor
+    compiling = cache(lambda: say(COMPILING))
+    with _signals_unwind(), on_compile(compiling), ExitStack() as stack:
+        if cluster := _open(where, say):
+            from logictree.cluster.network import Network
+
+            marker = stack.enter_context(common.cache.marked() if common.cache else nullcontext())
+            watch = stack.enter_context(cluster)
+            yield stack.enter_context(closing(Network(common, watch, marker, say, compiling)))
+        else:
+            from logictree.cluster.threads import Threads
+
+            yield stack.enter_context(closing(Threads(common)))
 
 
-def _open(where: ClusterChoice, say: Callable[[str], None]) -> AbstractContextManager["Executor"]:
+def kind_of(where: ClusterChoice) -> str:
+    """For run.json. It raises the errors of a cluster file, even if no job will be needed."""
+    if where.cluster is not None:
+        from logictree.cluster.queues.cluster_file import read_cluster_file
+
+        return read_cluster_file(Path(where.cluster)).system
+    kinds = {"processes": where.workers, "scheduler": where.scheduler, "client": where.client}
+    return next((kind for kind, given in kinds.items() if given is not None), "embedded")
+
+
+def _open(where: ClusterChoice, say: Callable[[str], None]) -> AbstractContextManager["Watch"] | None:
     if where.workers is not None:
         from logictree.cluster.processes import local_processes
 
@@ -36,10 +61,8 @@ def _open(where: ClusterChoice, say: Callable[[str], None]) -> AbstractContextMa
     if where.client is not None:
         from logictree.cluster.outside import users_client
 
-        return users_client(where.client, where.timeout, say)
-    from logictree.cluster.embedded import embedded
-
-    return embedded()
+        return nullcontext(users_client(where.client, where.timeout, say))
+    return None
 
 
 @contextmanager

@@ -1,209 +1,130 @@
-"""Runs independent tasks on a dask cluster, and sees each one through the loss of workers."""
+"""Hands DAGs of tasks to dask, a few ahead of the workers so that memory does not grow with the sites."""
 
-import asyncio
 import queue
 import re
 import uuid
-from collections.abc import Callable, Coroutine, Iterator, Sequence
-from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
-from functools import cache
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import count
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
-from logictree.cluster.failure import RunError, TaskRefused
-from logictree.cluster.remote import COMPILING_TOPIC, Failed, WrongCode
-from logictree.cluster.task import Arrays, Submission, Task
-from logictree.cluster.versions import differences
-from logictree.cluster.watch import SAME_CODE, Watch
-from logictree_calculators import compiled
+import networkx as nx
 
-if TYPE_CHECKING:
-    from logictree.cluster.transport import Transport
+from logictree.cluster.cache import Cache
+from logictree.cluster.task import Arrays, Outcome, Steps, Task, last_tasks
 
-_ATTEMPTS = 3
-_PATIENCE = 0.1  # seconds between looks at the cluster's health; Windows sees Ctrl-C only then
+T = TypeVar("T")
+
+AHEAD = 4  # unfinished tasks for each thread, below which dask is given another graph
+PATIENCE = 0.25  # seconds between looks at the cluster's health; Windows sees Ctrl-C only then
 
 
-class Executor:
-    """Use it from one thread. `watch` is None for the embedded cluster, whose worker cannot be lost."""
+@dataclass(frozen=True)
+class Common:
+    """What a run's tasks have in common. `objects` go to each worker once, whatever refers to them."""
 
-    def __init__(
-        self, client: Any, transport: "Transport", kind: str, watch: Watch | None = None, threads: int = 1
-    ) -> None:
-        self._client, self._transport, self._kind = client, transport, kind
-        self._watch, self._threads = watch, threads
+    objects: Sequence[object] = ()
+    cache: Cache | None = None
+    entry_bytes: float = 0  # of all that the tasks would put in the cache
+    on_done: Callable[[Task], None] = lambda task: None
+
+    @property
+    def keeps(self) -> bool:
+        """Entries that do not all fit would only push each other out, and the statistics with them."""
+        return self.cache is not None and self.entry_bytes <= self.cache.max_bytes
+
+
+@dataclass(eq=False)
+class Submission:
+    """A graph that dask has been given."""
+
+    graph: nx.DiGraph
+    keys: dict[Task, str] = field(default_factory=dict)  # dask's
+    outcomes: dict[Task, Outcome | None] = field(default_factory=dict)  # of finished tasks, if wanted here
+
+
+class Executor(ABC):
+    """Use it from one thread."""
+
+    slots: int  # the threads now in the cluster; at least 1
+
+    def __init__(self, common: Common) -> None:
+        self.common, self.pending, self.reused = common, 0, 0
+        self._events: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()  # from other threads
+        self._finished: list[Submission] = []
         self._run, self._serial = uuid.uuid4().hex[:8], count()
-        self._waiting: list[Submission] = []
-        self._flying: set[Submission] = set()
-        self._outcomes: queue.SimpleQueue[tuple[Submission, Any]] = queue.SimpleQueue()
-        self._width: int | None = None  # the most tasks in flight, once workers keep dying
-        self._trials: set[Submission] = set()  # sent since then
-        self._coroutines: set[asyncio.Task[None]] = set()
-        if watch:
-            client.loop.add_callback(lambda: self._start(watch.follow()))
 
-    @property
-    def slots(self) -> int:
-        """The threads now in the cluster; at least 1."""
-        return max(1, sum(self._watch.threads.values())) if self._watch else self._threads
+    def submit(self, graph: nx.DiGraph) -> None:
+        self.pending += len(graph)
+        self._send(Submission(graph))
 
-    @property
-    def pending(self) -> int:
-        """The tasks submitted that `next_done` has not returned."""
-        return len(self._waiting) + len(self._flying)
+    def next_done(self) -> tuple[nx.DiGraph, list[Arrays]] | None:
+        """Waits a moment for news. Gives a graph that has finished, with its last tasks' results."""
+        if not self._finished:
+            try:
+                self._events.get(timeout=PATIENCE)()
+            except queue.Empty:
+                self._check()
+            return None
+        submission = self._finished.pop()
+        outcomes = [each for task in last_tasks(submission.graph) if (each := submission.outcomes[task])]
+        self.reused += sum({key: n for outcome in outcomes for key, n in outcome.reused.items()}.values())
+        if cache := self.common.cache:
+            cache.trouble = next((each.trouble for each in outcomes if each.trouble), cache.trouble)
+        return submission.graph, [outcome.arrays for outcome in outcomes]
 
-    def submit(self, tasks: Sequence[Task]) -> None:
-        for task in tasks:
-            self._transport.hold(task)
-            self._waiting.append(Submission(task))
-        self._dispatch()
-
-    def next_done(self) -> list[tuple[Task, Arrays]]:
-        """Wait for at least one task, unless none is pending."""
-        self._transport.sweep()
-        done: list[tuple[Task, Arrays]] = []
-        while self.pending and not done:
-            if self._watch:
-                self._watch.check()
-            self._dispatch()
-            for submission, outcome in self._arrivals():
-                if isinstance(outcome, dict):
-                    self._flying.remove(submission)
-                    self._transport.release(submission.task)
-                    if self._width and submission in self._trials:
-                        self._trials.remove(submission)
-                        self._width += 1
-                    done.append((submission.task, outcome))
-                elif done:  # let the caller keep what has finished before the run fails
-                    self._outcomes.put((submission, outcome))
-                else:
-                    self._flying.remove(submission)
-                    self._judge(submission, outcome)
-                    self._waiting.append(submission)
-        return done
-
-    @contextmanager
-    def on_compile(self, callback: Callable[[], object]) -> Iterator[None]:
-        """Call back once if a worker starts to compile, in this process or another."""
-        once = cache(callback)
-        self._client.subscribe_topic(COMPILING_TOPIC, lambda _: once())
-        try:
-            with compiled.on_compile(once):
-                yield
-        finally:
-            with suppress(Exception):  # the client may have lost its scheduler
-                self._client.unsubscribe_topic(COMPILING_TOPIC)
-
+    @abstractmethod
     def describe(self) -> dict[str, Any]:
-        """The kind of cluster and its greatest size, for run.json."""
-        if self._watch is None:
-            return {"kind": self._kind, "workers": 1, "threads": self._threads}
-        return {"kind": self._kind, "workers": self._watch.most_workers, "threads": self._watch.most_threads}
+        """The cluster's greatest size, for run.json."""
 
-    def close(self) -> None:
-        """Withdraw every task and argument, since the cluster may outlive the run."""
+    @abstractmethod
+    def _send(self, submission: Submission) -> None: ...
 
-        def withdraw() -> None:
-            for coroutine in self._coroutines:
-                coroutine.cancel()
-            self._transport.close()
+    def _check(self) -> None:  # noqa: B027 (threads cannot be lost)
+        """Raises RunError if the run cannot go on."""
 
-        self._client.loop.add_callback(withdraw)
-
-    def _arrivals(self) -> list[tuple[Submission, Any]]:
-        try:
-            arrivals = [self._outcomes.get(timeout=_PATIENCE if self._flying else _PATIENCE / 10)]
-        except queue.Empty:
-            return []
-        arrivals += [self._outcomes.get() for _ in range(self._outcomes.qsize())]
-        return sorted(arrivals, key=lambda arrival: not isinstance(arrival[1], dict))
-
-    def _judge(self, submission: Submission, outcome: Any) -> None:
-        """Raise unless the task deserves another attempt."""
-        from distributed import KilledWorker
-
-        if isinstance(outcome, WrongCode):
-            raise RunError(f"a worker is refused: {differences(outcome.installation)}; {SAME_CODE}")
-        if isinstance(outcome, ImportError):
-            raise RunError(f"a worker is refused: it cannot load logictree ({outcome}); {SAME_CODE}")
-        if isinstance(outcome, Failed) and outcome.refusal:
-            raise TaskRefused(submission.task, outcome.refusal)
-        if isinstance(outcome, KilledWorker | CancelledError | OSError):
-            self._lost(submission, outcome.allowed_failures + 1 if isinstance(outcome, KilledWorker) else 1)
-            return
-        submission.failures += 1
-        if submission.failures == _ATTEMPTS:
-            cause = outcome.cause if isinstance(outcome, Failed) else repr(outcome)
-            raise RunError(f"{submission.task.description}: failed {_ATTEMPTS} times with {cause}")
-
-    def _lost(self, submission: Submission, deaths: int) -> None:
-        """Every task that a dead worker held is lost with it. To find one that is to blame, go on with
-        one task at a time, suspects first, and widen again with each success."""
-        if self._watch:
-            self._watch.doubt()
-        submission.losses += deaths
-        submission.losses_alone += deaths if submission.alone else 0
-        if submission.losses_alone >= _ATTEMPTS:
-            raise RunError(
-                f"{submission.task.description}: every worker that took this task died; "
-                "it may need more memory or a longer wall time than the workers have"
-            )
-        if submission.losses > 1:
-            self._width, self._trials = 1, set()
-
-    def _dispatch(self) -> None:
-        if not self._waiting or (self._watch and not self._watch.ready):
-            return
-        room = len(self._waiting) if self._width is None else self._width - len(self._flying)
-        if room <= 0:
-            return
-        self._waiting.sort(key=lambda submission: (-submission.losses, -submission.task.priority))
-        batch, self._waiting = self._waiting[:room], self._waiting[room:]
-        if len(self._flying) == 1:
-            next(iter(self._flying)).alone = False
-        self._flying.update(batch)
-        if self._width:
-            self._trials.update(batch)
-        for submission in batch:
-            submission.alone = len(self._flying) == 1
+    def _name(self, submission: Submission) -> None:
+        for task in submission.graph:
             # The dashboard shows what comes before the first hyphen.
-            label = re.sub(r"[^\w.]+", "_", submission.task.name).strip("_.")[:40] or "task"
-            submission.key = f"{label}-{next(self._serial)}-{self._run}-{submission.task.key[:16]}"
-        for part in self._transport.divide(batch):
-            self._client.loop.add_callback(lambda part=part: self._start(self._send(part)))
+            label = re.sub(r"[^\w.]+", "_", task.name).strip("_.")[:40] or "task"
+            submission.keys[task] = f"{label}-{next(self._serial)}-{self._run}"
 
-    # The rest runs on the client's event loop, so that no wait on the network can hold up the run's thread.
+    def _done(self, submission: Submission, task: Task, outcome: Outcome | None) -> None:
+        if task not in submission.outcomes:  # else it was lost with a worker, and done again
+            submission.outcomes[task] = None if submission.graph.out_degree(task) else outcome
+            self.pending -= 1
+            self.common.on_done(task)
+            if len(submission.outcomes) == len(submission.graph):
+                self._finished.append(submission)
 
-    def _start(self, coroutine: Coroutine[Any, Any, None]) -> None:
-        running = asyncio.ensure_future(coroutine)
-        self._coroutines.add(running)
-        running.add_done_callback(self._coroutines.discard)
 
-    async def _send(self, batch: list[Submission]) -> None:
-        from dask.highlevelgraph import HighLevelGraph, MaterializedLayer
+def run_all(jobs: Iterable[Steps[T]], start: Callable[[], Executor]) -> Iterator[T]:
+    """Takes many jobs through their steps at once, and yields their results in the jobs' order.
 
+    `start` gives the executor, and is not called unless a job has a task.
+    """
+    waiting, turn = enumerate(jobs), 0
+    running: dict[nx.DiGraph, tuple[int, Steps[T]]] = {}
+    results: dict[int, T] = {}
+
+    def advance(number: int, steps: Steps[T], found: Any) -> None:
         try:
-            graph = await self._transport.graph(batch)
-            priorities = {submission.key: submission.task.priority for submission in batch}
-            # dask would hash all that is in a plain dictionary, and takes a layer as it is.
-            layer = MaterializedLayer(graph, annotations={"priority": priorities.get})
-            futures = self._client.get(
-                HighLevelGraph({"tasks": layer}, {"tasks": set()}), list(graph), sync=False
-            )
-        except Exception as error:
-            for submission in batch:
-                self._outcomes.put((submission, error))
+            while not (graph := steps.send(found)):
+                found = []
+        except StopIteration as stop:
+            results[number] = stop.value
+        else:
+            running[graph] = number, steps
+            start().submit(graph)
+
+    while True:
+        if (not running or start().pending < AHEAD * start().slots) and (job := next(waiting, None)):
+            advance(*job, None)
+        elif not running:
             return
-        for submission, future in zip(batch, futures, strict=True):
-            self._start(self._fetch(submission, future))
-
-    async def _fetch(self, submission: Submission, future: Any) -> None:
-        try:
-            outcome = await self._transport.outcome(future)
-        except Exception as error:
-            outcome = error
-        finally:
-            future.release()
-            self._transport.ended(submission)
-        self._outcomes.put((submission, outcome))
+        elif done := start().next_done():
+            advance(*running.pop(done[0]), done[1])
+        while turn in results:
+            yield results.pop(turn)
+            turn += 1

@@ -1,11 +1,6 @@
 """The two ways in which a run can fail once its input has been read."""
 
-from typing import TYPE_CHECKING
-
 from logictree_models.errors import ModelError
-
-if TYPE_CHECKING:
-    from logictree.cluster.task import Task
 
 
 class RunError(Exception):
@@ -13,11 +8,11 @@ class RunError(Exception):
 
 
 class TaskRefused(Exception):
-    """A model would not take the values that a task gave it."""
+    """A model would not take the values that the task of this description gave it."""
 
-    def __init__(self, task: "Task", error: ModelError) -> None:
-        super().__init__(task, error)
-        self.task, self.error = task, error
+    def __init__(self, description: str, message: str, fix: str, field: tuple) -> None:
+        super().__init__(description, message, fix, field)
+        self.description, self.error = description, ModelError(message, fix, field)
 
     def __str__(self) -> str:
-        return f"{self.task.description}: {self.error}"
+        return f"{self.description}: {self.error}"

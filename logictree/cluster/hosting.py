@@ -4,17 +4,13 @@ import asyncio
 import logging
 import threading
 from collections.abc import Callable, Coroutine, Iterator
-from contextlib import AsyncExitStack, closing, contextmanager, suppress
+from contextlib import AsyncExitStack, contextmanager, suppress
 from importlib.util import find_spec
 from typing import Any, TypeVar
 
 import dask
-from distributed import Client, Scheduler, Security, Worker
+from distributed import Client, Scheduler, Security
 from distributed.utils import silence_logging_cmgr
-
-from logictree.cluster.executor import Executor
-from logictree.cluster.transport import NetworkTransport
-from logictree.cluster.watch import Watch
 
 T = TypeVar("T")
 
@@ -23,8 +19,11 @@ LOOPBACK = "127.0.0.1"
 LEAN = {
     "distributed.admin.system-monitor.disk": False,
     "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.admin.system-monitor.interval": "2s",
+    "distributed.admin.tick.interval": "500ms",
     "distributed.client.preload": [],
     "distributed.scheduler.active-memory-manager.start": False,
+    "distributed.scheduler.allowed-failures": 2,
     "distributed.scheduler.contact-address": None,
     "distributed.scheduler.idle-timeout": None,
     "distributed.scheduler.no-workers-timeout": None,
@@ -34,21 +33,6 @@ LEAN = {
     "distributed.worker.preload": [],
     "distributed.worker.profile.enabled": False,
 }
-
-
-class _NoHTTP:
-    """dask opens an HTTP port even with no dashboard and no routes."""
-
-    def start_http_server(self, *arguments: Any, **options: Any) -> None:
-        pass
-
-
-class PlainScheduler(_NoHTTP, Scheduler):
-    pass
-
-
-class PlainWorker(_NoHTTP, Worker):
-    pass
 
 
 class EventLoop:
@@ -68,6 +52,23 @@ class EventLoop:
         while not finished.wait(0.1):  # Windows sees Ctrl-C only between waits
             pass
         return future.result()
+
+    @contextmanager
+    def running(self, coroutine: Coroutine[Any, Any, None]) -> Iterator[None]:
+        """Runs it in the background. At the end it is cancelled, and given time to clear up."""
+
+        async def begin() -> asyncio.Task[None]:
+            return asyncio.ensure_future(coroutine)
+
+        async def end() -> None:
+            task.cancel()
+            await asyncio.wait([task])
+
+        task = self.wait(begin())
+        try:
+            yield
+        finally:
+            self.wait(end())
 
     def __enter__(self) -> "EventLoop":
         self._thread.start()
@@ -104,19 +105,28 @@ def quiet() -> Iterator[None]:
         logger.propagate = propagate
 
 
-async def start_scheduler(loop: EventLoop, security: Security, **options: Any) -> Scheduler:
-    """A TLS scheduler in this process. Its dashboard asks for no password, so it stays on loopback."""
-    dashboard = find_spec("bokeh") is not None
-    with dask.config.set(LEAN if dashboard else LEAN | {"distributed.scheduler.http.routes": []}):
-        scheduler = await (Scheduler if dashboard else PlainScheduler)(
+async def start_scheduler(
+    loop: EventLoop, security: Security, timeout: float, say: Callable[[str], None], **options: Any
+) -> Client:
+    """A TLS scheduler in this process, and its client.
+
+    The dashboard asks for no password, so it stays on loopback. Without one, dask opens that port all
+    the same, and it serves nothing.
+    """
+    shown = find_spec("bokeh") is not None
+    with dask.config.set(LEAN if shown else LEAN | {"distributed.scheduler.http.routes": []}):
+        scheduler = await Scheduler(
             protocol="tls://",
             security=security,
-            dashboard=dashboard,
+            dashboard=shown,
             dashboard_address=f"{LOOPBACK}:0",
             **options,
         )
     loop.closers.push_async_callback(scheduler.close)
-    return scheduler
+    client = await start_client(loop, scheduler.address, security, timeout)
+    if shown and (port := dashboard_port(client)):
+        say(f"Dashboard: http://{LOOPBACK}:{port}/status")
+    return client
 
 
 async def start_client(loop: EventLoop, address: str, security: Security, timeout: float) -> Client:
@@ -125,10 +135,5 @@ async def start_client(loop: EventLoop, address: str, security: Security, timeou
     return await client
 
 
-def announce_dashboard(scheduler: Scheduler, say: Callable[[str], None]) -> None:
-    if server := scheduler.services.get("dashboard"):
-        say(f"Dashboard: http://{LOOPBACK}:{server.port}/status")
-
-
-def networked(client: Client, kind: str, watch: Watch, direct: bool | None = None) -> closing[Executor]:
-    return closing(Executor(client, NetworkTransport(client, direct), kind, watch))
+def dashboard_port(client: Client) -> int | None:
+    return client.scheduler_info().get("services", {}).get("dashboard")

@@ -14,9 +14,8 @@ from distributed.comm import get_address_host, parse_address
 from distributed.comm.addressing import parse_host_port
 
 from logictree.cluster.choice import ClusterChoice
-from logictree.cluster.executor import Executor
 from logictree.cluster.failure import RunError
-from logictree.cluster.hosting import EventLoop, networked, quiet, start_client
+from logictree.cluster.hosting import EventLoop, dashboard_port, quiet, start_client
 from logictree.cluster.watch import Watch
 
 _ADDRESS = re.compile(r"\w+://.*|[^/\\]+:[0-9]+")
@@ -24,7 +23,7 @@ _TLS_OPTIONS = "--tls-ca-file, --tls-cert and --tls-key"
 
 
 @contextmanager
-def outside_scheduler(where: ClusterChoice, say: Callable[[str], None]) -> Iterator[Executor]:
+def outside_scheduler(where: ClusterChoice, say: Callable[[str], None]) -> Iterator[Watch]:
     security = _security(where)
     address = _address(str(where.scheduler).strip(), security, where.timeout)
     with quiet(), EventLoop() as loop:
@@ -39,15 +38,13 @@ def outside_scheduler(where: ClusterChoice, say: Callable[[str], None]) -> Itera
                 f"cannot connect to a scheduler at {address} ({cause}); check that it is running, and "
                 f"{check}, or wait longer than {where.timeout:g} s with --timeout"
             ) from error
-        if port := client.scheduler_info().get("services", {}).get("dashboard"):
+        if port := dashboard_port(client):
             host = get_address_host(address)
             say(f"Dashboard: http://{f'[{host}]' if ':' in host else host}:{port}/status")
-        with _joined(client, "scheduler", where.timeout) as executor:
-            yield executor
+        yield _watch(client, where.timeout)
 
 
-@contextmanager
-def users_client(client: Any, timeout: float, say: Callable[[str], None]) -> Iterator[Executor]:
+def users_client(client: Any, timeout: float, say: Callable[[str], None]) -> Watch:
     if not isinstance(client, Client):
         raise TypeError(f"client must be a dask.distributed.Client, not {type(client).__name__}")
     if client.asynchronous:
@@ -57,20 +54,12 @@ def users_client(client: Any, timeout: float, say: Callable[[str], None]) -> Ite
     with suppress(KeyError):  # it has no dashboard
         if link := client.dashboard_link:
             say(f"Dashboard: {link}")
-    with _joined(client, "client", timeout) as executor:
-        yield executor
+    return _watch(client, timeout)
 
 
-@contextmanager
-def _joined(client: Client, kind: str, timeout: float) -> Iterator[Executor]:
+def _watch(client: Client, timeout: float) -> Watch:
     remedy = f"start workers for the scheduler at {client.scheduler.address}, or wait longer with --timeout"
-    watch = Watch(client, timeout, timeout, remedy)
-    with networked(client, kind, watch) as executor:
-        while not watch.looks:
-            watch.check()
-            time.sleep(0.01)
-        watch.check()
-        yield executor
+    return Watch(client, timeout, timeout, remedy)
 
 
 def _security(where: ClusterChoice) -> Security:

@@ -1,65 +1,94 @@
-"""What runs on a worker. A task's failure is returned, not raised, so that any error can travel back."""
+"""What runs on a worker in another process. The scheduler sees only bytes, and so needs only dask."""
 
+import io
 import pickle
-import traceback
-from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
+import threading
+import time
+from collections.abc import Sequence
 from typing import Any
 
+from logictree.cluster.cache import Cache
+from logictree.cluster.task import Outcome, Store, perform
 from logictree.cluster.versions import differences, installation
 from logictree_calculators.compiled import on_compile
-from logictree_models.errors import ModelError
 
-COMPILING_TOPIC = "logictree-compiling"
-
-
-@dataclass
-class Call:
-    function: Callable[..., Any]
-    arguments: tuple[Any, ...]
-    outcome: Any = None
+_lock = threading.Lock()
 
 
-# The calls of an embedded cluster, by dask key. They stay here since dask pickles its graph even in-process.
-HELD: dict[str, Call] = {}
+def pack(value: object, common: Sequence[object]) -> bytes:
+    """A pickle that gives only the number of each of the `common` objects."""
+    numbers = {id(each): number for number, each in enumerate(common)}
+
+    class Packer(pickle.Pickler):
+        def persistent_id(self, each: object) -> int | None:
+            return numbers.get(id(each))
+
+    Packer(stream := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(value)
+    return stream.getvalue()
 
 
-@dataclass(frozen=True)
-class Failed:
-    cause: str
-    refusal: ModelError | None = None
+class Inputs:
+    """What a run's tasks have in common. Every task depends on it, so dask brings it to each worker.
+
+    `marker` is a file of this run in the cache's folder. `topic` is where a worker tells the run news.
+    """
+
+    def __init__(
+        self, code: dict[str, str], objects: bytes, cache: Cache | None, marker: str | None, topic: str
+    ) -> None:
+        self._sent = code, objects, cache, marker, topic
+        self._opened: tuple[list[object], Cache | None] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Inputs, self._sent
+
+    def __call__(self, key: str, packed: bytes, watched: bool, *before: Outcome) -> Outcome:
+        """Does a task. A `watched` one says when it starts and ends, to show whether it kills its worker."""
+        objects, cache = self._open()
+
+        class Unpacker(pickle.Unpickler):
+            def persistent_load(self, number: int) -> object:
+                return objects[number]
+
+        task, keeps, relays, brought = Unpacker(io.BytesIO(packed)).load()
+        if watched:
+            self._tell(task.description, 1)
+            time.sleep(0.1)  # for that to be sent
+        with on_compile(self._tell):
+            outcome = perform(key, task, Store(cache, keeps if cache else relays, brought), *before)
+        if watched:
+            self._tell(task.description, -1)
+        return outcome
+
+    def _open(self) -> tuple[list[object], Cache | None]:
+        code, objects, cache, marker, _ = self._sent
+        with _lock:
+            if self._opened is None:
+                # A worker that has just joined can be given a task before we have asked what it has.
+                if differences(code):
+                    raise WrongCode(installation())
+                self._opened = pickle.loads(objects), cache if sees(marker) else None
+            return self._opened
+
+    def _tell(self, *news: object) -> None:
+        from distributed import get_worker
+
+        get_worker().log_event(self._sent[-1], news)
 
 
-@dataclass(frozen=True)
-class WrongCode:
-    installation: dict[str, str]
+class WrongCode(Exception):
+    """Holds what the worker has installed."""
 
 
-def run_held(key: str) -> None:
-    if call := HELD.get(key):  # else it has been withdrawn
-        call.outcome = _attempt(lambda: call.function(*call.arguments))
-
-
-def run_pickled(expected: dict[str, str], function: bytes, *arguments: bytes) -> Any:
-    # A worker that has just joined can be given a task before we have asked what it has installed.
-    if differences(expected):
-        return WrongCode(installation())
-    with on_compile(_announce_compiling):
-        return _attempt(lambda: pickle.loads(function)(*map(pickle.loads, arguments)))
-
-
-def _announce_compiling() -> None:
-    from distributed import get_worker
-
-    get_worker().log_event(COMPILING_TOPIC, "")
-
-
-def _attempt(call: Callable[[], Any]) -> Any:
+def sees(marker: str | None) -> bool:
+    """Whether this is the run's own cache, and may be written. A path alone could name another disk."""
     try:
-        return call()
-    except ModelError as error:
-        return Failed(str(error), ModelError(error.message, error.fix, error.field))
-    except (Exception, SystemExit) as error:
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        return Failed(f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})")
+        with open(marker or "", "r+b"):
+            return True
+    except (OSError, ValueError):
+        return False
+
+
+def introduce(marker: str | None, dask_worker: Any) -> tuple[str, bool, bool]:
+    """The worker's name, whether it has paused for lack of memory, and whether it sees the cache."""
+    return str(dask_worker.name), dask_worker.status.name == "paused", sees(marker)

@@ -1,111 +1,129 @@
 """Keeps track of a cluster's scheduler and workers, and says when a run should give up on them."""
 
 import asyncio
-from contextlib import suppress
-from time import monotonic
-from typing import Any
+from collections.abc import Callable
+from time import monotonic, sleep
+from typing import Any, NamedTuple
 
 from logictree.cluster.failure import RunError
+from logictree.cluster.remote import introduce
 from logictree.cluster.versions import differences, installation
 
-_INTERVAL = 0.2
+_QUICK, _SLOW = 0.05, 1.0  # seconds between looks: while workers are awaited, and after
 SAME_CODE = "install the same logictree on every machine, and start the workers again"
 
 
-class Watch:
-    """`follow` and `look` run on the client's event loop; the rest is for the thread of the run.
+class Member(NamedTuple):
+    name: str
+    paused: bool
+    sees_cache: bool
 
-    The run may go `patience` seconds without a worker; `remedy` says what to do if it does.
+
+class Watch:
+    """It looks from the client's event loop, and the run's thread asks it.
+
+    The run may go `patience` seconds without a worker; `remedy` says what to do if it does. It waits
+    that long for the `expected` number, too, before it starts with fewer.
     """
 
-    def __init__(self, client: Any, timeout: float, patience: float, remedy: str) -> None:
-        self.threads: dict[str, int] = {}  # by address, of the workers that have our code
-        self.most_workers = self.most_threads = 0
-        self._client, self._timeout, self._patience, self._remedy = client, timeout, patience, remedy
-        self._address = client.scheduler.address
+    def __init__(self, client: Any, timeout: float, patience: float, remedy: str, expected: int = 1) -> None:
+        self.client, self.address = client, client.scheduler.address
+        self.workers: dict[str, Member] = {}  # by address, of those that have our code
+        self.threads = self.most_workers = self.most_threads = 0
+        self.some_lack_cache = False
+        self.pending: Callable[[], int] = lambda: 0  # counts the tasks to be done
+        self._timeout, self._patience, self._remedy, self._expected = timeout, patience, remedy, expected
         self._failure: str | None = None
         self._asked: float | None = None  # when the scheduler was first asked what it has not yet answered
         self._empty: float | None = monotonic()  # since when it has had no workers
-        self.looks = self._trusted_look = 0
+        self._began = self._moved = self._answered = monotonic()
+        self._following = False
 
-    @property
-    def ready(self) -> bool:
-        """Whether tasks may be sent."""
-        fresh = self.looks >= self._trusted_look
-        return bool(self.threads) and fresh and self._failure is None and self._client.status == "running"
+    def start(self, marker: str | None, pending: Callable[[], int]) -> None:
+        self.pending, self._following = pending, True
+        self.client.loop.add_callback(self._follow, marker)
 
-    def doubt(self) -> None:
-        """Something has died: send nothing until a whole new look has shown what is left."""
-        self._trusted_look = self.looks + 2
+    def stop(self) -> None:
+        self._following = False
+
+    def progress(self) -> None:
+        self._moved = monotonic()
+        self.check()
 
     def fail(self, message: str) -> None:
         self._failure = self._failure or message
 
     def check(self) -> None:
-        """Raise RunError if the run cannot go on."""
+        """Raises RunError if the run cannot go on."""
         asked, empty, now = self._asked, self._empty, monotonic()
         if self._failure:
             raise RunError(self._failure)
-        if self._client.status == "closed" or (asked and now - asked > self._timeout):
+        if self.client.status == "closed" or (asked and now - asked > self._timeout):
             raise RunError(
-                f"the scheduler at {self._address} has stopped answering; start it and run again, "
+                f"the scheduler at {self.address} has stopped answering; start it and run again, "
                 f"or wait longer than {self._timeout:g} s for it with --timeout"
             )
         # A scheduler that goes takes its workers with it, and is then the thing to name.
-        if empty and now - empty > self._patience and not (asked and now - asked > _INTERVAL):
+        if empty and now - empty > self._patience and not (asked and now - asked > _QUICK):
             what = "no worker joined"
             if self.most_workers:
                 what = "all workers are gone or paused for lack of memory, and none came back"
             raise RunError(f"{what} within {self._patience:g} s; {self._remedy}")
 
-    async def follow(self) -> None:
-        demand = None
-        while True:
-            await self.look()
-            if self.threads:
-                demand = None
-            elif demand is None:  # an adaptive cluster starts no worker until its scheduler has a task
-                with suppress(Exception):
-                    demand = self._client.submit(int, pure=False)
-            await asyncio.sleep(_INTERVAL)
+    def wait_for_workers(self) -> None:
+        self._wait(lambda: self.most_workers >= self._awaited)
 
-    async def look(self) -> None:
-        self._asked = self._asked or monotonic()
-        try:
-            threads = await self._client.scheduler.ncores_running()
-            self._asked = None
-            known = {address for address in threads if address in self.threads}
-            if new := [address for address in threads if address not in known]:
-                known |= await self._examine(new)
-        except Exception:  # whatever the cause, `check` ends the run if it lasts
-            return
-        self.threads = {address: threads[address] for address in known}
-        self._empty = None if known else self._empty or monotonic()
-        self.most_workers = max(self.most_workers, len(known))
-        self.most_threads = max(self.most_threads, sum(self.threads.values()))
-        self.looks += 1
+    def wait_for_scheduler(self) -> None:
+        since = monotonic() + _SLOW
+        self._wait(lambda: self._answered > since)
 
-    async def _examine(self, addresses: list[str]) -> set[str]:
-        """Those that have our code. One that does not answer is asked again at the next look."""
-        asking = {
-            address: asyncio.ensure_future(self._client.run(installation, workers=[address]))
-            for address in addresses
-        }
-        try:
-            await asyncio.wait(asking.values(), timeout=self._timeout / 2)
-        finally:
-            unanswered = {address for address, question in asking.items() if question.cancel()}
-        passed = set()
-        for address in asking.keys() - unanswered:
-            error = asking[address].exception()
-            if isinstance(error, OSError):
+    @property
+    def _awaited(self) -> int:
+        return self._expected if monotonic() - self._began < self._patience else 1
+
+    def _wait(self, condition: Callable[[], bool]) -> None:
+        self.check()
+        while not condition():
+            sleep(_QUICK)
+            self.check()
+
+    async def _follow(self, marker: str | None) -> None:
+        while self._following:
+            self._asked = self._asked or monotonic()
+            try:
+                threads = await self.client.nthreads()
+            except Exception:  # whatever the cause, `check` ends the run if it lasts
+                await asyncio.sleep(_SLOW)
                 continue
-            if error:
-                difference = f"it cannot load logictree {installation()['logictree']} ({error})"
-            else:
-                difference = differences(asking[address].result()[address])
-            if difference:
-                self.fail(f"the worker at {address} is refused: {difference}; {SAME_CODE}")
-            else:
-                passed.add(address)
-        return passed
+            self._asked, self._answered = None, monotonic()
+            # Where nothing has finished for long, all are asked whether they have paused.
+            if stalled := monotonic() - self._moved > self._timeout / 2:
+                self._moved = monotonic()
+            known = {address: self.workers[address] for address in threads.keys() & self.workers}
+            doubted = [each for each in threads if stalled or each not in known or known[each].paused]
+            answers = await asyncio.gather(*(self._examine(address, marker) for address in doubted))
+            known |= {address: member for address, member in zip(doubted, answers, strict=True) if member}
+            self.some_lack_cache |= not all(member.sees_cache for member in known.values())
+            self.workers, self.threads = known, sum(threads[each] for each in known if not known[each].paused)
+            self._empty = None if self.threads else self._empty or monotonic()
+            self.most_threads = max(self.most_threads, self.threads)
+            self.most_workers = max(self.most_workers, len(known))
+            eager = self.most_workers < self._awaited and monotonic() - self._began < 30
+            await asyncio.sleep(_QUICK if eager else _SLOW)
+
+    async def _examine(self, address: str, marker: str | None) -> Member | None:
+        """None for one that has other code, or does not answer and is asked again at the next look."""
+
+        async def ask(*call: Any) -> Any:
+            answers = await asyncio.wait_for(self.client.run(*call, workers=[address]), self._timeout / 2)
+            return answers[address]
+
+        try:
+            if not (difference := differences(await ask(installation))):
+                return Member(*await ask(introduce, marker))
+        except OSError:
+            return None
+        except Exception as error:
+            difference = f"it cannot load logictree {installation()['logictree']} ({error})"
+        self.fail(f"the worker at {address} is refused: {difference}; {SAME_CODE}")
+        return None

@@ -6,6 +6,8 @@ import os
 import sys
 import threading
 
+JOINED = "joined the scheduler"
+
 
 def main() -> None:
     settings = json.loads(sys.stdin.buffer.readline())
@@ -34,9 +36,9 @@ def _end_with_parent() -> None:
 
 async def _work(settings: dict) -> None:
     import dask
-    from distributed import Security
+    from distributed import Security, Worker
 
-    from logictree.cluster.hosting import LEAN, LOOPBACK, PlainWorker
+    from logictree.cluster.hosting import LEAN, LOOPBACK
 
     dask.config.set(LEAN)
     certificate = settings["certificate"]
@@ -46,14 +48,17 @@ async def _work(settings: dict) -> None:
         tls_worker_cert=certificate,
         tls_worker_key=settings["key"],
     )
-    worker = await PlainWorker(
+    worker = await Worker(
         settings["scheduler"],
         name=settings["name"],
         host=LOOPBACK,
         nthreads=1,
         memory_limit=0,
         security=security,
+        dashboard=False,
+        dashboard_address=f"{LOOPBACK}:0",
     )
+    print(JOINED, file=sys.stderr, flush=True)
     await worker.finished()
 
 

@@ -1,80 +1,144 @@
-"""Runs the deaggregation of the mean hazard, at given levels and at the levels found for given rates."""
+"""The deaggregation of the mean hazard, at given levels and at the levels found for given rates."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
 
 from logictree.aggregate.means import FormBuilder
 from logictree.aggregate.search import LevelSearch
 from logictree.aggregate.statistics import Aggregator
-from logictree.cluster.stream import Job, Stream
-from logictree.cluster.task import Arrays, Task
+from logictree.cluster.task import Arrays, Steps, Task, attempt, independent
 from logictree.plan.clusters import cluster_contribution
 from logictree.plan.families import MotionFamily
-from logictree.plan.keys import Keys
+from logictree.plan.hazard import bundled
 from logictree.plan.plan import LeafFamily, Plan
 from logictree.study.requests import DeaggregationRequest
 from logictree_calculators.cluster_deaggregation import ClusterContribution
 from logictree_calculators.deaggregation import Contribution, deaggregate
+from logictree_calculators.motion import Site
 from logictree_models.arrays import Floats
 
-DEAGGREGATION = "deaggregation"
-MOST_SITES = 8  # in one task
+PART_SECONDS = 0.125  # at one site
 
 Group = tuple[LeafFamily, list[Contribution | ClusterContribution]]
 
 
-@dataclass(frozen=True)
-class Deaggregated:
-    """By (site, IMT of the request, target): its levels, then its rates. NaN levels are off the curve."""
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Contributions of one source to the mean. Their blocks lack sites."""
 
-    levels: Floats
-    rates: Floats  # then by magnitude, distance and epsilon bin
-    sums: Floats  # of rate x (magnitude, distance, epsilon*)
-    by_source: Floats
+    source: int
+    name: str
+    seconds: float  # roughly, at one site
+    contributions: list[Contribution | ClusterContribution]
 
 
-def compute_deaggregation(
-    plan: Plan, aggregator: Aggregator, request: DeaggregationRequest, mean: Floats, stream: Stream
-) -> Deaggregated:
-    contributions = _contributions(plan, aggregator, request)
-    shape = (len(plan.sites), len(request.imts), len(request.levels) + len(request.rates))
-    best = _empty(np.full(shape, np.nan), plan, request)
-    searches = {
-        (site, place, target): LevelSearch(np.array(levels), mean[site, imt, : len(levels)], rate)
-        for site in range(len(plan.sites))
-        for place, imt in enumerate(request.imts)
-        for levels in [plan.settings.levels[imt]]
-        for target, rate in enumerate(request.rates, len(request.levels))
-    }
-    trial = np.full(shape, np.nan)
-    trial[..., : len(request.levels)] = np.log(request.levels)
-    while True:
-        searches = {cell: search for cell, search in searches.items() if not math.isnan(search.ln_level)}
-        for cell, search in searches.items():
-            trial[cell] = search.ln_level
-        if np.isnan(trial).all():
-            best.levels[..., : len(request.levels)] = request.levels
-            return best
-        found = _Pass(plan, request, contributions, trial, stream).run()
-        keep = ~np.isnan(trial)
-        for cell, search in searches.items():
-            keep[cell] = search.record(found.by_source[cell].sum())
-        for name in ("levels", "rates", "sums", "by_source"):
-            getattr(best, name)[keep] = getattr(found, name)[keep]
+@dataclass(frozen=True, eq=False)
+class Deaggregation:
+    """Gives arrays by (site, IMT of the request, target), where the targets are its levels, then its rates.
+
+    `deagg_levels` is NaN off the curve. `deagg_rates` goes on by magnitude, distance and epsilon bin,
+    `deagg_sums` is of rate x (magnitude, distance, epsilon*), and `deagg_by_source` by source.
+    """
+
+    request: DeaggregationRequest
+    parts: list[Part]
+    levels: tuple[tuple[float, ...], ...]  # of each IMT's curve
+    sources: int
+    sites: tuple[Site, ...] = field(compare=False)
+    name = "deaggregation"
+    uses = ("mean",)
+
+    @classmethod
+    def of(cls, plan: Plan, aggregator: Aggregator, request: DeaggregationRequest) -> "Deaggregation":
+        parts = [
+            Part(
+                plan.terms[family.term].source,
+                family.name,
+                len(own) * len(request.imts) * family.seconds,
+                own,
+            )
+            for family, own in _contributions(plan, aggregator, request)
+        ]
+        return cls(request, parts, tuple(plan.settings.levels), len(plan.tree.sources), plan.sites)
+
+    @property
+    def seconds(self) -> float:
+        return sum(part.seconds for part in self.parts)
+
+    def steps(self, sites: range, found: Arrays, seconds: float) -> Steps[Arrays]:
+        """One pass over the ruptures for each trial of the search for the rates' levels."""
+        request, mean = self.request, found["mean"]
+        shape = (len(sites), len(request.imts), len(request.levels) + len(request.rates))
+        best = self._empty(np.full(shape, np.nan))
+        searches = {
+            (site, place, target): LevelSearch(np.array(levels), mean[site, imt, : len(levels)], rate)
+            for site in range(len(sites))
+            for place, imt in enumerate(request.imts)
+            for levels in [self.levels[imt]]
+            for target, rate in enumerate(request.rates, len(request.levels))
+        }
         trial = np.full(shape, np.nan)
+        trial[..., : len(request.levels)] = np.log(request.levels)
+        while True:
+            searches = {cell: search for cell, search in searches.items() if not math.isnan(search.ln_level)}
+            for cell, search in searches.items():
+                trial[cell] = search.ln_level
+            if np.isnan(trial).all():
+                best["levels"][..., : len(request.levels)] = request.levels
+                return {f"deagg_{name}": array for name, array in best.items()}
+            tried = yield from self.at_levels(sites, trial, seconds)
+            keep = ~np.isnan(trial)
+            for cell, search in searches.items():
+                keep[cell] = search.record(tried["by_source"][cell].sum())
+            for name, array in tried.items():
+                best[name][keep] = array[keep]
+            trial = np.full(shape, np.nan)
 
+    def at_levels(self, sites: range, ln_levels: Floats, seconds: float) -> Steps[Arrays]:
+        """One pass, at ln levels by (site, IMT of the request, target). NaN asks for nothing."""
+        size = int(max(1, min(len(sites), seconds / max(self.seconds, 1e-9))))
+        bundles = list(
+            bundled(range(len(self.parts)), lambda part: size * self.parts[part].seconds / seconds)
+        )
+        tasks: dict[Task, slice] = {}
+        for first, bundle in product(range(0, len(sites), size), bundles):
+            own, name = slice(first, first + size), self.parts[bundle[0]].name
+            if not np.isnan(ln_levels[own]).all():
+                call = partial(self._sum, bundle, sites[own], ln_levels[own])
+                tasks[Task(f"deaggregate_{name}", f"deaggregation of {name}", call)] = own
+        total = self._empty(np.exp(ln_levels))
+        results = yield independent(tasks)
+        for own, arrays in zip(tasks.values(), results, strict=True):  # in the tasks' order, not their ends'
+            for name, array in arrays.items():
+                total[name][own] += array
+        return total
 
-def _empty(levels: Floats, plan: Plan, request: DeaggregationRequest) -> Deaggregated:
-    tails = (request.bins.shape, (3,), (len(plan.tree.sources),))
-    return Deaggregated(levels, *(np.zeros((*levels.shape, *tail)) for tail in tails))
+    def _sum(self, bundle: list[int], sites: range, ln_levels: Floats) -> Arrays:
+        total, where = self._empty(ln_levels), self.sites[sites.start : sites.stop]
+        for part in map(self.parts.__getitem__, bundle):
+            placed = [
+                replace(each, block=replace(each.block, sites=where, first_site=sites.start))
+                for each in part.contributions
+            ]
+            call = partial(deaggregate, placed, ln_levels, self.request.bins)
+            arrays = attempt(f"deaggregation of {part.name}", call)
+            total["rates"] += arrays["rates"]
+            total["sums"] += arrays["sums"]
+            total["by_source"][..., part.source] += arrays["rates"].sum(axis=(3, 4, 5))
+        del total["levels"]
+        return total
+
+    def _empty(self, levels: Floats) -> Arrays:
+        tails = {"rates": self.request.bins.shape, "sums": (3,), "by_source": (self.sources,)}
+        return {"levels": levels} | {name: np.zeros((*levels.shape, *tail)) for name, tail in tails.items()}
 
 
 def _contributions(plan: Plan, aggregator: Aggregator, request: DeaggregationRequest) -> list[Group]:
-    """Each term's mean as geometries with mean rates, in groups worth a task. Their blocks lack sites."""
+    """Each term's mean as geometries with mean rates, in groups of one source. Their blocks lack sites."""
     builders = [FormBuilder(aggregator.space, plan.terms, weights) for weights in aggregator.weights]
     parts = [[builder.mean_parts(term) for builder in builders] for term in range(len(plan.terms))]
     groups: list[Group] = []
@@ -106,7 +170,7 @@ def _contributions(plan: Plan, aggregator: Aggregator, request: DeaggregationReq
             mean = replace(
                 seismicity, magnitudes=seismicity.magnitudes[rates > 0], rates=rates[None, rates > 0]
             )
-            if not groups or groups[-1][0].term != family.term or seconds > 1 / MOST_SITES:
+            if not groups or groups[-1][0].term != family.term or seconds > PART_SECONDS:
                 groups.append((family, []))
                 seconds = 0.0
             groups[-1][1].append(
@@ -120,62 +184,3 @@ def _contributions(plan: Plan, aggregator: Aggregator, request: DeaggregationReq
             if found := cluster_contribution(plan.terms[term].recurrences, weights, geometries, *under):
                 groups.append((families[0], [found]))
     return groups
-
-
-class _Pass:
-    """One deaggregation at trial levels. Results are added in the order of the tasks, not of their ends."""
-
-    def __init__(
-        self,
-        plan: Plan,
-        request: DeaggregationRequest,
-        groups: list[Group],
-        ln_levels: Floats,
-        stream: Stream,
-    ) -> None:
-        self._plan, self._bins, self._groups, self._stream = plan, request.bins, groups, stream
-        self._ln_levels = ln_levels
-        self._found = _empty(np.exp(ln_levels), plan, request)
-        self._early: dict[tuple[int, int], Arrays] = {}
-        starts = range(0, len(plan.sites), MOST_SITES)
-        self._next = {
-            first: 0 for first in starts if not np.isnan(ln_levels[first : first + MOST_SITES]).all()
-        }
-
-    def run(self) -> Deaggregated:
-        self._stream.expect(DEAGGREGATION, len(self._next) * len(self._groups))
-        self._stream.run(self._waves())
-        return self._found
-
-    def _waves(self) -> Iterator[list[Job]]:
-        for first in list(self._next):
-            sites, levels = (
-                self._plan.sites[first : first + MOST_SITES],
-                self._ln_levels[first : first + MOST_SITES],
-            )
-            keys, wave = Keys(), []
-            for index, (family, parts) in enumerate(self._groups):
-                placed = [
-                    replace(part, block=replace(part.block, sites=sites, first_site=first)) for part in parts
-                ]
-                arguments = (placed, levels, self._bins)
-                task = Task(
-                    keys.key(*arguments),
-                    f"deaggregate_{family.name}",
-                    f"deaggregation of {family.name}",
-                    deaggregate,
-                    arguments,
-                )
-                wave.append(Job(task, DEAGGREGATION, partial(self._receive, first, index)))
-            yield wave
-
-    def _receive(self, first: int, index: int, arrays: Arrays) -> None:
-        self._early[first, index] = arrays
-        sites = slice(first, first + MOST_SITES)
-        while (first, self._next[first]) in self._early:
-            arrays = self._early.pop((first, self._next[first]))
-            source = self._plan.terms[self._groups[self._next[first]][0].term].source
-            self._found.rates[sites] += arrays["rates"]
-            self._found.sums[sites] += arrays["sums"]
-            self._found.by_source[sites, ..., source] += arrays["rates"].sum(axis=(3, 4, 5))
-            self._next[first] += 1

@@ -1,110 +1,121 @@
-"""Runs the leaf tasks, and each site and IMT's statistics as soon as all its leaves are in."""
+"""The first stage: the leaves' curves, and the statistics of each site and IMT where they meet."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
+from typing import TypeVar
 
+import networkx as nx
 import numpy as np
 
-from logictree.aggregate.curves import CurveBlock
-from logictree.aggregate.statistics import Aggregator, Cell, summarise_cells
-from logictree.cluster.stream import Job, Stream
-from logictree.cluster.task import Arrays, Task
-from logictree.plan.keys import Keys
-from logictree.plan.plan import STATISTICS, TASK_SECONDS, LeafFamily, Plan
-from logictree_calculators.exceedance import hazard_curves
-from logictree_calculators.family import Block
-from logictree_models.arrays import Floats
+from logictree.aggregate.means import FormBuilder, tree_branches
+from logictree.aggregate.statistics import Aggregator, summarise_cells
+from logictree.cluster.task import Arrays, Steps, Task
+from logictree.plan.leaves import LeafTask, Leaves
+from logictree.plan.plan import STATISTICS, Plan
+from logictree.study.requests import fractile_method
+from logictree.tree.paths import Weights
+from logictree.tree.tree import Tree
 
-LEAVES = "leaves"
+T = TypeVar("T")
+
+BUNDLE_BYTES = 2**25  # of the curves that one task passes on
 
 
-@dataclass(frozen=True)
+def branches_of(plan: Plan) -> list[tuple[int, int]]:
+    """Each (node, branch) that the mean is found given."""
+    return tree_branches(plan.tree.space) if plan.settings.run.sensitivity else []
+
+
+def aggregator_of(plan: Plan, tree: Tree | None = None, imts: Sequence[int] | None = None) -> Aggregator:
+    """With the weights of `tree`, by default the plan's. It serves only `imts`, by default all."""
+    run, tree, branches = plan.settings.run, tree or plan.tree, branches_of(plan)
+    weighting, distinct = [0] * len(run.imts), dict[bytes, tuple[int, Weights]]()
+    for imt in range(len(run.imts)) if imts is None else imts:
+        weights = tree.weights(run.imts[imt])
+        content = b"".join(each.tobytes() for each in weights)
+        weighting[imt] = distinct.setdefault(content, (len(distinct), weights))[0]
+    return Aggregator(
+        tree.space,
+        plan.terms,
+        weighting,
+        [weights for _, weights in distinct.values()],
+        [FormBuilder(tree.space, plan.terms, weights).build(branches) for _, weights in distinct.values()],
+        plan.ln_levels,
+        np.array(run.fractiles, float),
+        *fractile_method(tree, plan.settings),
+        run.aggregation.seed,
+        run.aggregation.fractile_rule == "interpolated",
+    )
+
+
+@dataclass(frozen=True, eq=False)
 class Hazard:
-    """Annual rates by (site, IMT, ..., level)."""
+    """Gives what `Aggregator.summarise` does, by site and IMT, with `by_source` and `mean` for its terms."""
 
-    by_source: Floats
-    given: Floats  # the mean given each branch
-    fractiles: Floats  # (site, IMT, estimate and any limits, fractile, level)
+    leaves: Leaves
+    aggregator: Aggregator
+    sources: int
+    name = "hazard"
+    uses = ()
+
+    @property
+    def seconds(self) -> float:
+        leaves = sum(family.seconds * sum(map(len, family.imt_blocks)) for family in self.leaves.families)
+        return leaves + len(self.aggregator.ln_levels) * self.aggregator.seconds_a_cell()
+
+    def steps(self, sites: range, found: Arrays, seconds: float) -> Steps[Arrays]:
+        """The plan's DAG at these sites, with its small families bundled."""
+        leaves, imts = self.leaves, range(len(self.aggregator.ln_levels))
+        graph, statistics = nx.DiGraph(), dict[tuple[int, int], Task]()
+        cost = self.aggregator.seconds_a_cell() / seconds
+        for places in bundled(product(sites, imts), lambda _: cost):
+            task = Task(STATISTICS, "the statistics", partial(self.summarise, places), count=0)
+            graph.add_node(task)
+            statistics |= dict.fromkeys(places, task)
+        for bundle in bundled(leaves.tasks(sites), partial(self._share, seconds)):
+            task = self._task(bundle)
+            blocks = {(leaves.sites(each), each.imts) for each in bundle}
+            needing = (statistics[place] for block in blocks for place in product(*block))
+            graph.add_edges_from((task, each) for each in dict.fromkeys(needing))
+        parts = yield graph
+        joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        return {
+            name: cells.reshape(len(sites), len(imts), *cells.shape[1:]) for name, cells in joined.items()
+        }
+
+    def summarise(self, places: Sequence[tuple[int, int]], *curves: Arrays) -> Arrays:
+        found = summarise_cells(self.aggregator, self.leaves.cells(places, *curves))
+        terms = found.pop("terms")
+        by_source = np.zeros((len(places), self.sources, terms.shape[2]))
+        for index, term in enumerate(self.aggregator.terms):
+            by_source[:, term.source] += terms[:, index]
+        return found | {"by_source": by_source, "mean": by_source.sum(axis=1)}
+
+    def _share(self, seconds: float, task: LeafTask) -> float:
+        """Of a bundle."""
+        family, cells = self.leaves.families[task.family], len(self.leaves.sites(task)) * len(task.imts)
+        return cells * max(family.seconds / seconds, family.bytes / BUNDLE_BYTES)
+
+    def _task(self, bundle: list[LeafTask]) -> Task:
+        families = [self.leaves.families[task.family] for task in bundle]
+        heaviest = max(families, key=lambda family: family.seconds)
+        others = f", with {len(bundle) - 1} lighter leaf tasks" if len(bundle) > 1 else ""
+        curves, keys = partial(self.leaves.curves, bundle), partial(self.leaves.keys, bundle)
+        return Task(heaviest.name, heaviest.description + others, curves, keys, len(bundle))
 
 
-def compute_hazard(plan: Plan, aggregator: Aggregator, stream: Stream) -> Hazard:
-    gathering = _Gathering(plan, aggregator, stream)
-    stream.expect(LEAVES, plan.task_count)
-    stream.expect(STATISTICS, -(-len(plan.sites) * len(plan.ln_levels) // gathering.batch))
-    stream.run(gathering.waves())
-    return gathering.hazard
-
-
-class _Gathering:
-    def __init__(self, plan: Plan, aggregator: Aggregator, stream: Stream) -> None:
-        self._plan, self._aggregator, self._stream = plan, aggregator, stream
-        cells, levels = (len(plan.sites), len(plan.ln_levels)), plan.ln_levels.shape[1]
-        self.hazard = Hazard(
-            np.zeros((*cells, len(plan.tree.sources), levels)),
-            np.zeros((*cells, len(aggregator.forms[0].row_kinds), levels)),
-            np.zeros((*cells, 3 if aggregator.method == "sample" else 1, len(aggregator.fractiles), levels)),
-        )
-        self._left = cells[0] * cells[1]
-        self.batch = max(1, int(TASK_SECONDS / 3 / aggregator.seconds_a_cell()))
-        self._needed = Counter(imt for family in plan.families for imt in family.motion.imts)
-        self._arrived: dict[tuple[int, int], list[tuple[int, CurveBlock]]] = {}
-        self._ready: list[Cell] = []
-
-    def waves(self) -> Iterator[list[Job]]:
-        for site in range(len(self._plan.sites)):
-            for imt in range(len(self._plan.ln_levels)):
-                if not self._needed[imt]:
-                    self._complete(site, imt, [])
-        keys = Keys()
-        for wave in self._plan.waves():
-            blocks = {block: Keys().key(block) for block in {block for _, block in wave}}
-            yield [
-                self._job(
-                    family,
-                    block,
-                    keys.key(family.source.seismicity, family.motion.variants, passing=blocks[block]),
-                )
-                for family, block in wave
-            ]
-
-    def _job(self, family: LeafFamily, block: Block, key: str) -> Job:
-        arguments = (family.source.seismicity, family.motion.variants, block)
-        task = Task(key, family.name, family.description, hazard_curves, arguments)
-        return Job(task, LEAVES, partial(self._receive, family, block))
-
-    def _receive(self, family: LeafFamily, block: Block, arrays: Arrays) -> None:
-        for site, at_site in enumerate(arrays["rates"], block.first_site):
-            for imt, rates in zip(block.imts, at_site, strict=True):
-                arrived = self._arrived.setdefault((site, imt), [])
-                arrived.append((family.term, (family.source.first, family.motion.first, rates)))
-                if len(arrived) == self._needed[imt]:
-                    self._complete(site, imt, self._arrived.pop((site, imt)))
-
-    def _complete(self, site: int, imt: int, arrived: list[tuple[int, CurveBlock]]) -> None:
-        cell = Cell(site, imt, [[] for _ in self._plan.terms])
-        for term, block in arrived:
-            cell.blocks[term].append(block)
-        self._ready.append(cell)
-        self._left -= 1
-        if len(self._ready) == self.batch or not self._left:
-            cells, self._ready = self._ready, []
-            task = Task(
-                f"{site}x{imt}",
-                STATISTICS,
-                "the statistics",
-                summarise_cells,
-                (self._aggregator, cells),
-                priority=1,
-            )
-            size = sum(rates.nbytes for each in cells for blocks in each.blocks for _, _, rates in blocks)
-            places = [(each.site, each.imt) for each in cells]
-            self._stream.add(Job(task, STATISTICS, partial(self._store, places), stored=False, size=size))
-
-    def _store(self, places: list[tuple[int, int]], arrays: Arrays) -> None:
-        sources = np.array([term.source for term in self._plan.terms], np.int64)
-        for index, place in enumerate(places):
-            np.add.at(self.hazard.by_source[place], sources, arrays["terms"][index])
-            self.hazard.given[place] = arrays["given"][index]
-            self.hazard.fractiles[place] = arrays["fractiles"][index]
+def bundled(items: Iterable[T], share: Callable[[T], float]) -> Iterator[list[T]]:
+    """In runs whose shares add up to about 1. An item that is larger than that stands alone."""
+    bundle: list[T] = []
+    total = 0.0
+    for item in items:
+        own = share(item)
+        if bundle and (total + own / 2 > 1 or own > 1):
+            yield bundle
+            bundle, total = [], 0.0
+        bundle.append(item)
+        total += own
+    if bundle:
+        yield bundle

@@ -1,6 +1,5 @@
 """The plan of a run: a DAG from geometries and ground-motion models, through leaf families, to statistics."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import networkx as nx
@@ -80,24 +79,6 @@ class Plan:
     @property
     def families(self) -> list[LeafFamily]:
         return list(self.dag.predecessors(STATISTICS)) if self.dag else []
-
-    @property
-    def task_count(self) -> int:
-        return sum(-(-len(self.sites) // family.sites) * len(family.imt_blocks) for family in self.families)
-
-    def waves(self) -> Iterator[list[tuple[LeafFamily, Block]]]:
-        """The tasks that start at each site and IMT, in that order, so that curves are soon done with."""
-        starting: dict[int, list[tuple[LeafFamily, tuple[int, ...]]]] = {}
-        for family in self.families:
-            for imts in family.imt_blocks:
-                starting.setdefault(imts[0], []).append((family, imts))
-        for site in range(len(self.sites)):
-            for imt in sorted(starting):
-                due = [(family, imts) for family, imts in starting[imt] if site % family.sites == 0]
-                blocks = {
-                    size: self.block(site, *size) for size in {(family.sites, imts) for family, imts in due}
-                }
-                yield [(family, blocks[family.sites, imts]) for family, imts in due]
 
     def block(self, first_site: int, sites: int, imts: tuple[int, ...]) -> Block:
         periods = tuple(self.settings.periods[imt] for imt in imts)

@@ -8,9 +8,9 @@ import numpy as np
 
 from logictree.aggregate.spectra import level_at
 from logictree.aggregate.statistics import Aggregator
+from logictree.cluster.task import Arrays
 from logictree.periods import imt_name
-from logictree.plan.deaggregation import Deaggregated
-from logictree.plan.hazard import Hazard
+from logictree.plan.hazard import branches_of
 from logictree.plan.plan import Plan
 from logictree.results.steady_file import steady_file
 from logictree.study.requests import DeaggregationRequest, uhs_rates
@@ -33,17 +33,14 @@ def _text(dimension: str, names: Sequence[str]) -> Variable:
     return Variable(dimension, np.array([str(name) for name in names], object))
 
 
-def hazard_variables(
-    plan: Plan, aggregator: Aggregator, branches: Sequence[tuple[int, int]], hazard: Hazard
-) -> Variables:
+def hazard_variables(plan: Plan, aggregator: Aggregator, found: Arrays) -> Variables:
     """IMTs with fewer levels than the others are padded with NaN."""
-    settings, tree = plan.settings, plan.tree
+    settings, tree, branches, mean = plan.settings, plan.tree, branches_of(plan), found["mean"]
     levels = np.full(plan.ln_levels.shape, np.nan)
     for imt, given in enumerate(settings.levels):
         levels[imt, : len(given)] = given
-        for rates in (hazard.by_source, hazard.given, hazard.fractiles):
+        for rates in (mean, found["by_source"], found["given"], found["fractiles"]):
             rates[:, imt, ..., len(given) :] = np.nan
-    mean = hazard.by_source.sum(axis=2)
     weights = [
         [aggregator.weights[each][node][branch] for node, branch in branches] for each in aggregator.weighting
     ]
@@ -58,7 +55,7 @@ def hazard_variables(
         "fractile": Variable("fractile", aggregator.fractiles),
         "source": _text("source", [source.name for source in tree.sources]),
         "mean_rate": Variable("site imt point", mean, RATE),
-        "source_rate": Variable("site imt source point", hazard.by_source, RATE),
+        "source_rate": Variable("site imt source point", found["by_source"], RATE),
         "branch_node": _text("branch", [tree.nodes[node].name for node, _ in branches]),
         "branch_id": _text("branch", [tree.nodes[node].branches[branch].id for node, branch in branches]),
         "branch_weight": Variable("imt branch", np.array(weights, float)),
@@ -67,14 +64,17 @@ def hazard_variables(
         ),
     }
     if settings.run.sensitivity:
-        variables["branch_rate"] = Variable("site imt branch point", hazard.given, RATE)
+        variables["branch_rate"] = Variable("site imt branch point", found["given"], RATE)
     for name, rates in zip(
-        ("rate", "rate_low", "rate_high"), np.moveaxis(hazard.fractiles, 2, 0), strict=False
+        ("rate", "rate_low", "rate_high"), np.moveaxis(found["fractiles"], 2, 0), strict=False
     ):
         variables[f"fractile_{name}"] = Variable("site imt fractile point", rates, RATE)
     rates = np.array(uhs_rates(settings))
     variables["uhs_rate"] = Variable("uhs_rate", rates, RATE)
-    for name, dimension, curves in (("mean", "", mean), ("fractile", "fractile", hazard.fractiles[:, :, 0])):
+    for name, dimension, curves in (
+        ("mean", "", mean),
+        ("fractile", "fractile", found["fractiles"][:, :, 0]),
+    ):
         spectra = [
             np.stack([level_at(levels[imt], curves[:, imt], rate) for rate in rates], -1)
             for imt in range(len(levels))
@@ -83,12 +83,12 @@ def hazard_variables(
     return variables
 
 
-def deaggregation_variables(plan: Plan, request: DeaggregationRequest, found: Deaggregated) -> Variables:
+def deaggregation_variables(plan: Plan, request: DeaggregationRequest, found: Arrays) -> Variables:
     """A target is a level or a rate that was asked for. Where it is off the curve, its values are NaN."""
     cell = "site deagg_imt target"
-    total = np.where(np.isnan(found.levels), np.nan, found.by_source.sum(axis=3))
+    total = np.where(np.isnan(found["deagg_levels"]), np.nan, found["deagg_by_source"].sum(axis=3))
     divisor = np.where(total > 0, total, np.nan)
-    magnitude, distance, epsilon = np.moveaxis(found.sums, 3, 0) / divisor
+    magnitude, distance, epsilon = np.moveaxis(found["deagg_sums"], 3, 0) / divisor
     variables = {
         "deagg_imt": _text("deagg_imt", [imt_name(plan.settings.periods[imt]) for imt in request.imts]),
         "target_level": Variable(
@@ -97,13 +97,15 @@ def deaggregation_variables(plan: Plan, request: DeaggregationRequest, found: De
         "target_rate": Variable(
             "target", np.array([*(np.nan for _ in request.levels), *request.rates]), RATE
         ),
-        "deagg_level": Variable(cell, found.levels, "g"),
+        "deagg_level": Variable(cell, found["deagg_levels"], "g"),
         "deagg_rate": Variable(cell, total, RATE),
         "deagg_magnitude": Variable(cell, magnitude),
         "deagg_distance": Variable(cell, distance, "km"),
         "deagg_epsilon": Variable(cell, np.where(abs(epsilon) < STEP_EPSILON, epsilon, np.nan)),
-        "deagg_share": Variable(f"{cell} m_bin r_bin eps_bin", found.rates / divisor[..., None, None, None]),
-        "deagg_source_share": Variable(f"{cell} source", found.by_source / divisor[..., None]),
+        "deagg_share": Variable(
+            f"{cell} m_bin r_bin eps_bin", found["deagg_rates"] / divisor[..., None, None, None]
+        ),
+        "deagg_source_share": Variable(f"{cell} source", found["deagg_by_source"] / divisor[..., None]),
     }
     for name, edges in (
         ("m", request.bins.magnitude),

@@ -63,7 +63,8 @@ def test_joined_sites_equal_the_plain_sum(tmp_path):
     run = many_sites({"fault": FAULT}, REGIONS["one model"])
     loaded = logictree.load(write(tmp_path, run))
     plan = Plan(loaded.tree, loaded.settings)
-    ((family, block),) = next(plan.waves())
+    (family,) = plan.families
+    block = plan.block(0, family.sites, family.imt_blocks[0])
     assert block.alike(family.motion.variants, 8) == [[0, 2, 4, 6], [1, 5], [3]]
     for site, found in zip(run["sites"], compute(tmp_path, run)["mean_rate"], strict=True):
         weights, rates = totals(path_hazards(run, site, 0.0), len(run["levels"]))

@@ -1,17 +1,16 @@
-"""Loaded into a test's workers. It can hide a folder from them, and lets files steer their tasks.
+"""Loaded into a test's workers. It can hide a folder from them, and lets files steer their leaf tasks.
 
-In the working folder, `stall` holds the number of tasks to do before waiting for that file to go, and
-`fail` the name of a source whose tasks raise. Workers list their tasks in `done` and write `stalled`.
+In the working folder, `stall` holds the number of leaf tasks to compute before waiting for that file to go,
+and `fail` the name of a source whose tasks raise. Workers list their work in `done`, and write `stalled`.
 """
 
 import os
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
-from distributed import get_worker
-
-from logictree.cluster import remote
+from logictree.plan import hazard, leaves
 
 
 def dask_setup(worker):
@@ -27,8 +26,9 @@ def dask_setup(worker):
 
 
 def steer():
-    attempt = remote._attempt
-    remote._attempt = lambda call: attempt(lambda: _steered(call))
+    attempt = leaves.attempt
+    leaves.attempt = lambda words, call: attempt(words, partial(_steered, words.split()[1], call))
+    hazard.summarise_cells = partial(_listed, "statistics", hazard.summarise_cells)
 
 
 def _read(name):
@@ -38,13 +38,16 @@ def _read(name):
         return ""
 
 
-def _steered(call):
-    name = get_worker().get_current_task().partition("-")[0]
+def _steered(name, call):
     if name == _read("fail"):
         raise FloatingPointError("overflow")
     while (limit := _read("stall")) and len(_read("done").split()) >= int(limit):
         Path("stalled").touch()
         time.sleep(0.02)
+    return _listed(name, call)
+
+
+def _listed(name, call, *arguments):
     with open("done", "a", encoding="utf-8") as file:
         print(name, file=file)
-    return call()
+    return call(*arguments)

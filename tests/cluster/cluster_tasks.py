@@ -2,27 +2,40 @@
 
 import os
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from logictree.cluster.task import Task
+from logictree.cluster import connect
+from logictree.cluster.choice import ClusterChoice
+from logictree.cluster.executor import Common
+from logictree.cluster.task import Task, independent
 from logictree_models.errors import ModelError
 
 
-def task(function, *arguments, name="source", description="a task", priority=0):
-    return Task(os.urandom(8).hex(), name, description, function, arguments, priority)
+def cluster(say=print, common=(), **where):
+    return connect.connect(ClusterChoice(**where), say, Common(common))
+
+
+def task(function, *arguments, name="source", description="a task"):
+    return Task(name, description, partial(function, *arguments))
+
+
+def results(executor):
+    """Of the next graph to finish."""
+    while not (done := executor.next_done()):
+        pass
+    return done[1]
 
 
 def finish(executor, tasks):
-    """The results in the order of `tasks`, each of which must come back exactly once."""
-    executor.submit(tasks)
-    done = []
-    while executor.pending:
-        done += executor.next_done()
-    assert sorted(t.key for t, _ in done) == sorted(t.key for t in tasks)
-    results = {t.key: arrays for t, arrays in done}
-    return [results[t.key] for t in tasks]
+    executor.submit(independent(tasks))
+    return results(executor)
+
+
+def total(*parts):
+    return {"value": np.concatenate([part["value"] for part in parts])}
 
 
 def square(x, seconds=0.0):
@@ -49,12 +62,6 @@ def identity(value):
 
 def text(*values):
     return {"text": np.array(repr(values))}
-
-
-def clock(seconds):
-    began = time.monotonic()
-    time.sleep(seconds)
-    return {"began": np.array(began)}
 
 
 def fail_at_first(folder, failures):

@@ -43,5 +43,6 @@ def queue(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", environment()["PYTHONPATH"])
     yield queue
     left = queue.jobs()
-    stand_in.scancel(queue.state, *left)
+    for job in left:
+        stand_in.end(queue.state / f"{job}.job")
     assert not left and not os.listdir(queue.keys)

@@ -20,12 +20,12 @@ import logictree
 from logictree.cli import app
 from logictree.cluster import versions
 from logictree.cluster.choice import ClusterChoice
-from logictree.cluster.connect import connect
 from logictree.cluster.failure import RunError
+from logictree.cluster.task import independent
 from tests.builders import study, write
 from tests.cluster import cluster_tasks as tasks
 from tests.cluster.cluster_rig import Rig, alive, altered_models, environment, listening, wait_until
-from tests.cluster.cluster_tasks import finish, task
+from tests.cluster.cluster_tasks import cluster, finish, results, task
 
 posix = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -33,10 +33,8 @@ posix = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 SPINNING = """
 import logging, sys
 logging.basicConfig(level=logging.INFO)
-from logictree.cluster.choice import ClusterChoice
-from logictree.cluster.connect import connect
-from tests.cluster.cluster_tasks import announce_and_spin, finish, task
-with connect(ClusterChoice(workers=int(sys.argv[1]) or None), print) as executor:
+from tests.cluster.cluster_tasks import announce_and_spin, cluster, finish, task
+with cluster(workers=int(sys.argv[1]) or None) as executor:
     finish(executor, [task(announce_and_spin, sys.argv[2]) for _ in range(4)])
 """
 
@@ -100,10 +98,10 @@ def test_choosing_where_to_run_does_not_import_dask():
 def test_the_embedded_cluster_is_silent_opens_no_port_and_leaves_no_trace(capfd):
     ports, said = listening(psutil.Process()), []
     settings, handler = dask.config.get("distributed.scheduler").copy(), signal.getsignal(signal.SIGTERM)
-    with connect(ClusterChoice(), said.append) as executor:
+    with cluster(said.append) as executor:
         assert nine(executor) == 9
         assert listening(psutil.Process()) == ports
-        assert executor.describe() == {"kind": "embedded", "workers": 1, "threads": executor.slots}
+        assert executor.describe() == {"workers": 1, "threads": executor.slots}
     assert not said and capfd.readouterr() == ("", "")
     assert dask.config.get("distributed.scheduler") == settings
     assert signal.getsignal(signal.SIGTERM) == handler
@@ -115,7 +113,7 @@ def test_the_embedded_cluster_keeps_to_the_cores_that_it_is_allowed():
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
     try:
-        with connect(ClusterChoice(), print) as executor:
+        with cluster() as executor:
             assert executor.slots == 1
     finally:
         os.sched_setaffinity(0, cores)
@@ -123,7 +121,7 @@ def test_the_embedded_cluster_keeps_to_the_cores_that_it_is_allowed():
 
 def test_the_embedded_cluster_runs_in_a_notebooks_loop_beside_the_users_client(users_cluster):
     async def cell():
-        with connect(ClusterChoice(), print) as executor:
+        with cluster() as executor:
             assert default_client() is client
             return nine(executor)
 
@@ -136,21 +134,21 @@ def test_the_embedded_cluster_runs_in_a_notebooks_loop_beside_the_users_client(u
 def test_a_passed_client_may_be_adaptive_and_is_left_open_and_empty(users_cluster):
     users_cluster.adapt(minimum=0, maximum=1, interval="50ms", wait_count=1000)
     with Client(users_cluster) as client:
-        with connect(ClusterChoice(client=client), print) as executor:
+        with cluster(client=client) as executor:
             assert nine(executor) == 9
-            executor.submit([task(tasks.element, {"rows": [bytes(10**6)]}, 0, 0.1) for _ in range(1000)])
+            executor.submit(independent(task(tasks.square, 0, 0.1) for _ in range(300)))
             wait_until(lambda: len(users_cluster.scheduler.tasks) > 100)
         wait_until(lambda: not users_cluster.scheduler.tasks)
         assert client.submit(abs, -1).result() == 1
-    with pytest.raises(RunError, match="the client is closed"), connect(ClusterChoice(client=client), print):
+    with pytest.raises(RunError, match="the client is closed"), cluster(client=client):
         pass
 
 
 def test_local_processes_take_only_our_certificate_and_listen_only_on_loopback():
     ports, said = listening(psutil.Process()), []
-    with connect(ClusterChoice(workers=2), said.append) as executor:
-        results = finish(executor, [task(tasks.square, n, 0.05) for n in range(8)])
-        workers = [psutil.Process(pid) for pid in {int(result["pid"]) for result in results}]
+    with cluster(said.append, workers=2) as executor:
+        found = finish(executor, [task(tasks.square, n, 0.25) for n in range(12)])
+        workers = [psutil.Process(pid) for pid in {int(result["pid"]) for result in found}]
         assert len(workers) == executor.slots == 2 and psutil.Process() not in workers
         assert {port.ip for port in listening(psutil.Process(), *workers) - ports} == {"127.0.0.1"}
         address = executor._client.scheduler.address
@@ -166,9 +164,9 @@ def test_workers_that_cannot_start_say_why(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     with (
         pytest.raises(RunError, match=r"do not start \(ImportError: a broken"),
-        connect(ClusterChoice(workers=1), print),
+        cluster(workers=1) as executor,
     ):
-        pass
+        nine(executor)
 
 
 @posix
@@ -208,7 +206,7 @@ def test_an_outside_scheduler_with_tls_and_without_logictree(rig, tmp_path):
     }
     with (
         dask.config.set({f"distributed.comm.tls.{name}": str(path) for name, path in configured.items()}),
-        connect(ClusterChoice(scheduler=rig.address), print) as executor,
+        cluster(scheduler=rig.address) as executor,
     ):
         assert nine(executor) == 9
     for address, files, message in [
@@ -222,15 +220,15 @@ def test_an_outside_scheduler_with_tls_and_without_logictree(rig, tmp_path):
     ]:
         with (
             pytest.raises(RunError, match=message),
-            connect(ClusterChoice(scheduler=address, timeout=0.5, **files), print),
+            cluster(scheduler=address, timeout=0.5, **files),
         ):
             pass
 
 
 def test_a_scheduler_that_is_absent_or_mute_is_given_up_on(tmp_path):
     def attempt(scheduler, message):
-        where = ClusterChoice(scheduler=str(scheduler), timeout=0.2)
-        with pytest.raises(RunError, match=f"{message}.*--timeout"), connect(where, print):
+        joining = cluster(scheduler=str(scheduler), timeout=0.2)
+        with pytest.raises(RunError, match=f"{message}.*--timeout"), joining:
             pass
 
     with socket.socket() as port:
@@ -253,7 +251,7 @@ def test_workers_with_other_code_are_refused_whenever_they_join(rig, tmp_path):
     def refuses(message):
         with (
             pytest.raises(RunError, match=message),
-            connect(ClusterChoice(scheduler=rig.address), print) as executor,
+            cluster(scheduler=rig.address) as executor,
         ):
             finish(executor, [task(tasks.fail_at_first, ran, 0)])
 
@@ -273,13 +271,12 @@ def test_workers_with_other_code_are_refused_whenever_they_join(rig, tmp_path):
     assert not os.listdir(ran)
 
     rig.worker()
-    with connect(ClusterChoice(scheduler=rig.address), print) as executor:
-        first = finish(executor, [task(tasks.square, 1)])[0]["pid"]
-        executor.submit([task(tasks.square, n, 0.05) for n in range(1200)])
+    with cluster(scheduler=rig.address) as executor:
+        assert nine(executor) == 9
+        executor.submit(independent(task(tasks.square, n, 0.2) for n in range(300)))
         rig.worker(env=environment(altered_models(tmp_path / "altered")))
         with pytest.raises(RunError, match=r"is refused: numerical code is \w+ there and \w+ here"):
-            while executor.pending:
-                assert all(arrays["pid"] == first for _, arrays in executor.next_done())
+            results(executor)
 
 
 def fingerprint(*first_on_path):

@@ -123,9 +123,10 @@ def test_a_run_killed_halfway_resumes_from_what_it_finished(study, expected, clu
     first = command(cluster, study, out, "--cache", cache, "--scheduler", cluster.file, process_group=0)
     interrupt(first, name, cache, out)
     cluster.reset()  # which waits until the scheduler has dropped the run's tasks
+    finished = Cache(cache).info().entries  # the worker ends the task that it had begun
     assert run(study, out, cache=cache, scheduler=cluster.address) == expected
-    assert tasks(out) == {"computed": LEAF_TASKS - 5, "cached": 5}
-    assert sum(name != "statistics" for name in cluster.take_done()) == LEAF_TASKS - 5
+    assert tasks(out) == {"computed": LEAF_TASKS - finished, "cached": finished} and 5 <= finished <= 7
+    assert sum(name != "statistics" for name in cluster.take_done()) == LEAF_TASKS - finished
 
 
 @posix

@@ -46,7 +46,7 @@ class Rerun:
         path = write(self.folder, run)
         cached = logictree.run(path, cache=self.folder / "cache", scheduler=self.cluster.address, **options)
         done = self.cluster.take_done()
-        names = sorted(name for name in done if name != "statistics" and not name.startswith("deaggregate_"))
+        names = sorted(name for name in done if name != "statistics")
         assert cached.info["tasks"]["computed"] == len(names)
         self.arrays = logictree.run(path, cache=False, **options).arrays
         for name, values in self.arrays.items():
@@ -97,12 +97,19 @@ def test_a_table_computes_what_uses_it(rerun):
     assert rerun(base()) == ["c"]
 
 
+def test_an_unchanged_run_computes_nothing_and_needs_no_cluster(rerun):
+    results = logictree.run(rerun.folder / "run.yaml", cache=rerun.folder / "cache", scheduler="nowhere")
+    assert results.info["tasks"] == {"computed": 0, "cached": 7}
+    assert results.info["cluster"] == {"kind": "scheduler", "workers": 0, "threads": 0}
+    np.testing.assert_array_equal(results.arrays["fractile_rate"], rerun.arrays["fractile_rate"])
+
+
 def test_a_truncated_entry_is_computed_again(rerun):
-    entry = max(
-        (path for path in (rerun.folder / "cache").rglob("*") if path.is_file()),
-        key=lambda path: path.stat().st_size,
-    )
-    entry.write_bytes(entry.read_bytes()[:-100])
+    entries = list((rerun.folder / "cache").rglob("*.ltleaf"))
+    [statistics] = [path for path in entries if b'"fractiles"' in path.read_bytes()]
+    leaf = next(path for path in entries if path != statistics)
+    for entry in (statistics, leaf):
+        entry.write_bytes(entry.read_bytes()[:-100])
     assert len(rerun(base())) == 1
 
 
@@ -117,7 +124,7 @@ def test_deaggregation_is_counted_apart_and_reuses_the_leaves(rerun):
     path, cache = write(rerun.folder, run), rerun.folder / "cache"
     first, second = (logictree.run(path, cache=cache, scheduler=rerun.cluster.address).info for _ in range(2))
     assert first["tasks"] == second["tasks"] == {"computed": 0, "cached": 7}
-    count = sum(name.startswith("deaggregate_") for name in rerun.cluster.take_done())
+    count = first["deaggregation_tasks"]["computed"]
     assert first["deaggregation_tasks"] == {"computed": count, "cached": 0} and count > 0
     assert second["deaggregation_tasks"] == {"computed": 0, "cached": count}
 
@@ -219,6 +226,9 @@ def random_edits(rng):
         "sites/0/backarc": True,
         "levels/0": between(0.011, 0.03),
         "imts/1": between(0.2, 0.9),
+        "aggregation": {"method": "sample", "samples": 64, "seed": rng.randrange(99)},
+        "fractiles": [between(0.2, 0.4)],
+        "gmc/regions/crustal/sigma/value/weights": [weight, 1 - weight],
         "deaggregation/levels": [between(0.21, 0.4)],
         "deaggregation/epsilon_bins": [-1, between(0.1, 0.9), 1, 2],
         "integration/magnitude_step": between(0.21, 0.3),
@@ -242,5 +252,6 @@ def test_no_random_edit_of_any_kind_is_answered_from_a_stale_entry(hidden, clust
         rerun(run)
         # An edit that changed no number could not show a stale entry.
         assert not all(
-            np.array_equal(before[key], rerun.arrays[key]) for key in ("mean_rate", "deagg_share")
+            np.array_equal(before[key], rerun.arrays[key])
+            for key in ("fractile_rate", "mean_rate", "deagg_share")
         ), place

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,12 @@ class ClusterFile:
     fewest_jobs: int
     most_jobs: int
     scheduler: dict[str, Any]  # where the scheduler listens
-    key_folder: str  # where the workers find the run's certificate
+    key_folder: str  # where the workers find the run's certificate; empty if the file does not say
     job: dict[str, Any]  # for dask-jobqueue's Job
+
+    @property
+    def logs(self) -> str:
+        return f"their logs in {self.job.get('log_directory', 'the folder of this run')}"
 
 
 class _Wrong(Exception):
@@ -76,10 +81,19 @@ def _memory(value: Any) -> str:
     return text
 
 
-def _walltime(value: Any) -> str:
-    if not re.fullmatch(r"([0-9]+-)?[0-9]+(:[0-9]+){0,2}", text := _line(value)):
-        raise _Wrong(f"'{text}' is not a wall time", "write it as your queue does, such as 02:00:00")
+def _walltime(pattern: str, form: str, value: Any) -> str:
+    if not re.fullmatch(pattern, text := _line(value), re.ASCII):
+        raise _Wrong(f"'{text}' is not a wall time of this queue", f"write it as {form}")
     return text
+
+
+def _lsf_walltime(value: Any) -> str:
+    """LSF takes no seconds. Three parts can mean only one thing, so they are rounded up to its two."""
+    text = _walltime(r"\d+(:\d+){0,2}", "[hours:]minutes, such as 02:00", value)
+    if text.count(":") < 2:
+        return text
+    hours, minutes, seconds = map(int, text.split(":"))
+    return "{:02}:{:02}".format(*divmod(60 * hours + minutes + -(-seconds // 60), 60))
 
 
 def _flag(value: Any) -> bool:
@@ -111,7 +125,6 @@ _KEYS: _Readers = {
     "system": _system,
     "jobs": _jobs,
     "memory": _memory,
-    "walltime": _walltime,
     "port": _port,
     **dict.fromkeys(("cores", "processes", "death_timeout"), _count),
     **dict.fromkeys(("queue", "job_name", "interface", "host", "log_directory", "local_directory"), _word),
@@ -119,11 +132,16 @@ _KEYS: _Readers = {
     **dict.fromkeys(("job_extra_directives", "job_directives_skip"), _lines),
     **dict.fromkeys(("job_script_prologue", "worker_extra_args"), _lines),
 }
+_HMS = "hours:minutes:seconds, such as 02:00:00"
 _KEYS_OF: dict[str, _Readers] = {
-    "slurm": {"job_cpu": _count, "job_mem": _word},
-    "pbs": {"resource_spec": _line},
-    "sge": {"resource_spec": _line},
-    "lsf": {"ncpus": _count, "lsf_units": _word, "use_stdin": _flag},
+    "slurm": {
+        "walltime": partial(_walltime, r"(\d+-)?\d+(:\d+){0,2}", _HMS),
+        "job_cpu": _count,
+        "job_mem": _word,
+    },
+    "pbs": {"walltime": partial(_walltime, r"\d+(:\d+){0,2}", _HMS), "resource_spec": _line},
+    "sge": {"walltime": partial(_walltime, r"\d+(:\d+:\d+)?", _HMS), "resource_spec": _line},
+    "lsf": {"walltime": _lsf_walltime, "ncpus": _count, "lsf_units": _word, "use_stdin": _flag},
 }
 _OTHER_NAMES = {"partition": "queue", "project": "account", "time": "walltime", "n_workers": "jobs"}
 
@@ -151,7 +169,7 @@ def read_cluster_file(path: Path) -> ClusterFile:
         lines = values["job_extra_directives"]
         values["job_extra_directives"] = [line.removeprefix(DIRECTIVES[system]).strip() for line in lines]
     scheduler: dict[str, Any] = {key: values.pop(key) for key in ("host", "port") if key in values}
-    return ClusterFile(system, fewest, most, scheduler, values.pop("shared_temp_directory", "~"), values)
+    return ClusterFile(system, fewest, most, scheduler, values.pop("shared_temp_directory", ""), values)
 
 
 def _read_keys(content: Map, problems: list[Problem]) -> dict[str, Any]:

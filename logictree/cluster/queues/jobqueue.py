@@ -1,49 +1,50 @@
 """Workers as jobs of SLURM, PBS, SGE or LSF, around a TLS scheduler in this process.
 
-dask-jobqueue writes and submits the jobs. `Fleet` decides how many there are, because dask-jobqueue's
-clusters only log a submission that is refused, and do not replace a job that reaches its wall time.
+dask-jobqueue writes the jobs' scripts, and `Fleet` submits them: dask-jobqueue's own clusters only log a
+refusal, wait for ever on a command that stalls, and do not replace a job that reaches its wall time.
 """
 
+import json
 import os
 import shlex
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from unittest.mock import patch
 
 from logictree.cluster.failure import RunError
+from logictree.cluster.queues import commands
 from logictree.cluster.queues.cluster_file import ClusterFile, read_cluster_file
 
 if TYPE_CHECKING:
     from distributed import Security
 
-    from logictree.cluster.executor import Executor
+    from logictree.cluster.watch import Watch
 
 _KEY_FOLDER = ".logictree-tls-"
 
 
 def job_script(path: Path) -> str:
-    """The script of each job, with stand-ins for what is known only in a run. Nothing is started."""
-    settings = read_cluster_file(Path(path))
-    logs = Path(settings.job.get("log_directory", ".")).absolute()
-    absent = [folder for folder in (logs, *logs.parents) if not folder.exists()]
-    keys = _key_parent(settings) / f"{_KEY_FOLDER}XXXXXXXX"
-    job = _job(settings, "tls://SCHEDULER:PORT", "job1", keys)
-    for folder in absent:  # dask-jobqueue makes them with the script
-        folder.rmdir()
-    return str(job.job_script())
+    """The script of each job, with stand-ins for what is known only in a run. Nothing is started or made."""
+    settings, notes = _settings(Path(path))
+    script = _script(
+        settings, "tls://SCHEDULER:PORT", "job1", Path(settings.key_folder, f"{_KEY_FOLDER}XXXXXXXX")
+    )
+    return script.replace("\n", "\n" + "".join(f"# {note}\n" for note in notes), 1)
 
 
 @contextmanager
 def queued_cluster(
     path: Path, timeout: float, queue_timeout: float, say: Callable[[str], None]
-) -> Iterator["Executor"]:
-    settings = read_cluster_file(path)
-    _job_class(settings.system)
+) -> Iterator["Watch"]:
+    settings, notes = _settings(path)
+    for note in notes:
+        say(note)
 
     import dask
     from distributed import Security
@@ -52,84 +53,110 @@ def queued_cluster(
     from logictree.cluster.queues.fleet import Fleet
     from logictree.cluster.watch import Watch
 
-    security = Security.temporary()
-    interface = settings.job.get("interface") or dask.config.get(f"jobqueue.{settings.system}.interface")
+    try:
+        os.makedirs(settings.job.get("log_directory", "."), exist_ok=True)
+    except OSError as error:
+        raise RunError(
+            f"the folder for the jobs' logs cannot be made ({error}); change log_directory"
+        ) from error
+    security, job = Security.temporary(), dask.config.get(f"jobqueue.{settings.system}")
+    interface = settings.job.get("interface") or job.get("interface")
     place = {"port": 0, "interface": None if "host" in settings.scheduler else interface} | settings.scheduler
-    logs = f"their logs in {settings.job.get('log_directory', 'the folder of this run')}"
+    on_stdin = settings.system == "lsf" and settings.job.get("use_stdin", job.get("use-stdin"))
     with hosting.quiet(), _key_files(settings, security) as keys, hosting.EventLoop() as loop:
         try:
-            scheduler = loop.wait(hosting.start_scheduler(loop, security, **place))
+            client = loop.wait(hosting.start_scheduler(loop, security, timeout, say, **place))
         except (OSError, ValueError, RuntimeError) as error:
             cause = error.__cause__ or error
             raise RunError(
                 f"the scheduler cannot listen ({cause}); check interface, host and port in {path}"
             ) from error
-        client = loop.wait(hosting.start_client(loop, scheduler.address, security, timeout))
-        remedy = f"look at the jobs in the queue and {logs}, or wait longer with --queue-timeout"
+        remedy = f"look at the jobs in the queue and {settings.logs}, or wait longer with --queue-timeout"
         watch = Watch(client, timeout, queue_timeout, remedy)
-        fleet = Fleet(
-            settings, scheduler, watch, lambda name: _job(settings, scheduler.address, name, keys), logs
-        )
-        with hosting.networked(client, settings.system, watch) as executor:
-            try:
-                numbers = loop.wait(fleet.launch(lambda: executor.pending))
-                say(f"Submitted to {settings.system.upper()}: {', '.join(numbers)}. Waiting for workers.")
-                hosting.announce_dashboard(scheduler, say)
-                yield executor
-            finally:
-                if trouble := loop.wait(fleet.recall()):
-                    say(trouble)
+
+        def submit(name: str) -> Any:
+            return commands.submit(
+                settings.system, _script(settings, watch.address, name, keys), on_stdin, timeout
+            )
+
+        with loop.running(Fleet(settings, watch, submit, say).keep()):
+            yield watch
+
+
+def _settings(path: Path) -> tuple[ClusterFile, list[str]]:
+    """The file's settings with their folders resolved, and notes on those that come from elsewhere."""
+    settings = read_cluster_file(path)
+    _job_class(settings.system)  # whose import gives dask its defaults
+    import dask
+
+    section = f"jobqueue.{settings.system}"
+    defaults = dask.config.get(section, config=dask.config.merge(*dask.config.defaults))
+    given = {
+        *settings.job,
+        "name",
+        "scheduler_options",
+        *["shared_temp_directory"] * bool(settings.key_folder),
+    }
+    taken = {
+        key.replace("-", "_"): value
+        for key, value in dask.config.get(section).items()
+        if key.replace("-", "_") not in given and value not in (None, defaults.get(key))
+    }
+    notes = [
+        f"From dask's configuration ({section}), not {path.name}: "
+        f"{key.replace('_', '-')}: {json.dumps(value, default=str)}"
+        for key, value in taken.items()
+    ]
+    job = taken | settings.job
+    if settings.system == "pbs" and "account" not in job and os.environ.get("PBS_ACCOUNT"):
+        notes.append(f"From PBS_ACCOUNT, not {path.name}: account: {json.dumps(os.environ['PBS_ACCOUNT'])}")
+    # No queue expands ~ or $HOME in its directives.
+    logs = {key: _expanded(job[key]) for key in job.keys() & {"log_directory"}}
+    if " " in logs.get("log_directory", ""):
+        raise RunError(f"a job script cannot take the space in {logs['log_directory']}; change log_directory")
+    keys = os.path.abspath(_expanded(settings.key_folder or taken.get("shared_temp_directory", "~")))
+    return replace(settings, key_folder=keys, job=settings.job | logs), notes
+
+
+def _expanded(folder: object) -> str:
+    return os.path.expanduser(os.path.expandvars(str(folder)))
 
 
 def _job_class(system: str) -> Any:
     try:
         # Its import installs a handler that makes Ctrl-C exit with success, and so fails in any other thread.
         with patch("signal.signal") if "dask_jobqueue" not in sys.modules else nullcontext():
-            base = getattr(import_module(f"dask_jobqueue.{system}"), f"{system.upper()}Job")
+            return getattr(import_module(f"dask_jobqueue.{system}"), f"{system.upper()}Job")
     except ImportError as error:
         raise RunError(
             "--cluster needs dask-jobqueue; install it with 'pip install dask-jobqueue'"
         ) from error
 
-    class Job(base):  # type: ignore[misc, valid-type]
-        @staticmethod
-        async def _call(command: list[str], **options: Any) -> str:
-            # Out of reach of Ctrl-C, which could otherwise leave a job queued and its number unknown.
-            return await base._call(command, start_new_session=True, **options)
 
-    return Job
-
-
-def _job(settings: ClusterFile, address: str, name: str, keys: Path) -> Any:
+def _script(settings: ClusterFile, address: str, name: str, keys: Path) -> str:
     import dask
 
-    kind = _job_class(settings.system)
     configured = dask.config.get(f"jobqueue.{settings.system}")
     certificate, key = (shlex.quote(str(keys / file)) for file in ("certificate.pem", "key.pem"))
-    arguments = [
+    options = {"job_name": "logictree", "python": configured.get("python") or shlex.quote(sys.executable)}
+    options |= settings.job
+    options["worker_extra_args"] = [
         *settings.job.get("worker_extra_args", configured.get("worker-extra-args") or []),
         *("--tls-ca-file", certificate, "--tls-cert", certificate, "--tls-key", key),
         *("--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
     ]
-    defaults = {"job_name": "logictree", "python": configured.get("python") or shlex.quote(sys.executable)}
-    try:
-        return kind(
-            address, name, protocol="tls", **defaults | settings.job | {"worker_extra_args": arguments}
-        )
-    except OSError as error:
-        raise RunError(
-            f"the folder for the jobs' logs cannot be made ({error}); change log_directory"
-        ) from error
-
-
-def _key_parent(settings: ClusterFile) -> Path:
-    return Path(os.path.expandvars(settings.key_folder)).expanduser().absolute()
+    if logs := options.get(
+        "log_directory"
+    ):  # dask-jobqueue makes one that does not exist, even for a dry run
+        options["log_directory"] = os.devnull
+    script = _job_class(settings.system)(address, name, protocol="tls", **options).job_script()
+    return str(script).replace(f" {os.devnull}/", f" {logs}/")
 
 
 @contextmanager
 def _key_files(settings: ClusterFile, security: "Security") -> Iterator[Path]:
     """A folder that only this user can open. The key is not in the script, which other users may see."""
-    parent, tls = _key_parent(settings), security.get_tls_config_for_role("worker")
+    parent, tls = settings.key_folder, security.get_tls_config_for_role("worker")
     try:
         folder = tempfile.TemporaryDirectory(prefix=_KEY_FOLDER, dir=parent, ignore_cleanup_errors=True)
         for name, text in (

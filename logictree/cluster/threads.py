@@ -1,0 +1,68 @@
+"""dask's local scheduler, on threads of this process. It opens no port and copies nothing."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from typing import Any
+
+from dask.local import get_async
+from dask.system import cpu_count
+from dask.task_spec import Task as DaskTask
+from dask.task_spec import TaskRef
+
+from logictree.cluster.executor import Common, Executor, Submission
+from logictree.cluster.task import Outcome, Store, Task, last_tasks, perform
+
+
+class Threads(Executor):
+    """Its threads are daemons, unlike those of a pool, so that Ctrl-C does not wait for a long task."""
+
+    def __init__(self, common: Common) -> None:
+        super().__init__(common)
+        self.slots = cpu_count()  # respects affinity and cgroup limits
+        self._cores, self._closed = threading.Semaphore(self.slots), False
+
+    def describe(self) -> dict[str, Any]:
+        return {"workers": 1, "threads": self.slots}
+
+    def close(self) -> None:
+        self._closed = True
+
+    def _send(self, submission: Submission) -> None:
+        self._name(submission)
+        keys, graph = submission.keys, submission.graph
+        tasks = {
+            key: DaskTask(
+                key,
+                partial(self._perform, submission, task),
+                *(TaskRef(keys[each]) for each in graph.predecessors(task)),
+            )
+            for task, key in keys.items()
+        }
+        wanted = [keys[task] for task in last_tasks(graph)]
+        # Without `callbacks`, dask would borrow those of the user's script, which is not safe in a thread.
+        whole = _in_thread(partial(get_async, _in_thread, self.slots, tasks, wanted, callbacks=()))
+        whole.add_done_callback(lambda _: self._events.put(whole.result))  # which raises a task's error
+
+    def _perform(self, submission: Submission, task: Task, *before: Outcome) -> Outcome:
+        with self._cores:
+            if self._closed:
+                raise InterruptedError
+            store = Store(self.common.cache, self.common.keeps)
+            outcome = perform(submission.keys[task], task, store, *before)
+        self._events.put(partial(self._done, submission, task, outcome))
+        return outcome
+
+
+def _in_thread(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    future: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(function(*arguments))
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, name="logictree-task", daemon=True).start()
+    return future
