@@ -11,8 +11,8 @@ from logictree.version import __version__
 if TYPE_CHECKING:
     from logictree.api import run
     from logictree.cluster.failure import RunError
+    from logictree.figures.drawable import Results, open_results
     from logictree.problems import InputError
-    from logictree.results.results import Results, open_results
     from logictree.study.study import Study, load
 
 __all__ = ["InputError", "Results", "RunError", "Study", "__version__", "load", "open_results", "run"]
@@ -20,11 +20,11 @@ __all__ = ["InputError", "Results", "RunError", "Study", "__version__", "load", 
 # Imported on first use, so that `logictree --version` and a dask worker load only what they need.
 _HOMES = {
     "InputError": "problems",
-    "Results": "results.results",
+    "Results": "figures.drawable",
     "RunError": "cluster.failure",
     "Study": "study.study",
     "load": "study.study",
-    "open_results": "results.results",
+    "open_results": "figures.drawable",
     "run": "api",
 }
 

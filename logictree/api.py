@@ -9,7 +9,7 @@ from typing import Any
 from logictree.cluster.cache import Cache
 from logictree.cluster.choice import ClusterChoice
 from logictree.engine import run_study
-from logictree.results.results import Results
+from logictree.figures.drawable import Results
 from logictree.study.study import PathLike, Study, load
 
 _log = logging.getLogger("logictree")
@@ -54,6 +54,6 @@ def run(
         _log.warning("%s", warning)
     store = (Cache() if cache else None) if isinstance(cache, bool) else Cache(Path(cache))
     folder = None if out is None else Path(out)
-    return run_study(
-        study, folder, where, store, report and folder is not None, _log.warning, lambda *_: None
+    return Results.of(
+        run_study(study, folder, where, store, report and folder is not None, _log.warning, lambda *_: None)
     )

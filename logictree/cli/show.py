@@ -22,11 +22,13 @@ def show(
     pin: Pins = None,
 ) -> None:
     """Draw the logic tree, with its weights and notes: in the terminal, as SVG, or as GraphML."""
+    from logictree.figures.stamp import study_stamp
     from logictree.figures.tree.graphml import graphml
     from logictree.figures.tree.outline import outline
     from logictree.figures.tree.svg import subtrees_svg
     from logictree.figures.tree.text import outline_lines
     from logictree.formats.staging import write_whole
+    from logictree.study.described.names import Names
     from logictree.study.study import load
 
     if out and out.suffix.lower() not in (".svg", ".graphml"):
@@ -40,7 +42,7 @@ def show(
     subtrees = [known[name] for name in dict.fromkeys(only or known)]
     if out:
         content = (
-            subtrees_svg(study, subtrees).encode()
+            subtrees_svg(study, subtrees, Names(study), study_stamp(study)).encode()
             if out.suffix.lower() == ".svg"
             else graphml(study, subtrees)
         )

@@ -14,6 +14,7 @@ from logictree_models.arrays import Floats
 
 LEFT, RIGHT, TOP, BOTTOM = 62, NARROW - 16, 50, 310  # of a narrow figure's plot
 BELOW_AXIS = 42  # the ticks and the label
+LEGEND = BOTTOM + BELOW_AXIS
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from logictree.figures.kind import Kind
 from logictree.figures.summary import RunSummary
-from logictree.figures.svg import GRID, MUTED, VERMILION, WIDE, Canvas, Figure, Key, ramp, text_width
+from logictree.figures.svg import GRID, INK, MUTED, VERMILION, WIDE, Canvas, Figure, Key, ramp, text_width
 from logictree.figures.words import EPSILON, MINUS, bin_label, figures, signed
 from logictree_models.arrays import Floats
 
@@ -14,7 +15,7 @@ MARGIN = 56  # the longest bar of the totals above the grid
 LEAST_SHOWN = 5e-4  # outer rows and columns with less are left out
 
 
-def deaggregation_figure(found: RunSummary, site: int, case: int) -> Figure | None:
+def draw(found: RunSummary, site: int, case: int) -> Figure | None:
     a, cell = found.arrays, (site, *found.cases[case])
     if not a["deagg_rate"][cell] > 0:
         return None
@@ -51,14 +52,29 @@ def deaggregation_figure(found: RunSummary, site: int, case: int) -> Figure | No
     means += "" if math.isnan(epsilon) else f", {EPSILON} {signed(epsilon, '.2f')}"
     canvas.polygon((LEFT + 13, bottom + 46, LEFT + 8, bottom + 54, LEFT + 18, bottom + 54), VERMILION)
     canvas.text(LEFT + 24, bottom + 54, means, size=11)
-    canvas.text(RIGHT, bottom + 54, "Numbers are percent of the mean rate", "end", 11, MUTED)
+    row, column, _ = found.modal_bin(site, case)
+    _outline(
+        canvas, LEFT + (column - columns.start) * width, bottom - (row - rows.start) * height, width, height
+    )
+    modal_m, modal_r, modal_eps, share = found.modal_earthquake(site, case)
+    mode = f"Mode: M {modal_m}, {modal_r} km ({share:.1%})"
+    mode += "" if math.isnan(epsilon) else f"; in it, {EPSILON} {modal_eps}"
+    at = LEFT + 54 + text_width(means, 11)
+    _outline(canvas, at, bottom + 55, 14, 10)
+    canvas.text(at + 20, bottom + 54, mode, size=11)
+    canvas.text(WIDE - 8, 35, "Numbers are percent of the mean rate", "end", 11, MUTED)
     labels = map(bin_label, a["eps_low"].tolist(), a["eps_high"].tolist())
     keys = [Key(f"{EPSILON} {label}", colour) for label, colour in zip(labels, colours, strict=True)]
     end = canvas.legend(LEFT, bottom + 62, keys)
-    subtitle = f"{found.sites[site]}, {found.case_label(case)}"
+    subtitle = f"{found.place(site)}, {found.case_label(case)}"
     if math.isnan(a["target_level"][cell[2]]):
         subtitle += f": {figures(a['deagg_level'][cell])} g"
-    return canvas.finish("Deaggregation of the mean hazard", subtitle, end, found.illustrative)
+    return canvas.finish("Deaggregation of the mean hazard", subtitle, end, found.stamp)
+
+
+def _outline(canvas: Canvas, left: float, bottom: float, width: float, height: float) -> None:
+    right, top = left + width, bottom - height
+    canvas.line((left, top, right, top, right, bottom, left, bottom, left, top), INK, 1.6)
 
 
 def _occupied(totals: Floats) -> slice:
@@ -124,3 +140,13 @@ def _stack(canvas: Canvas, x: float, y: float, lengths: Floats, thick: float, co
             canvas.box(x, y, length, thick, colour)
         x += length
     return x
+
+
+KIND = Kind(
+    ("site", "case"),
+    draw,
+    "deaggregation",
+    "A bar's length is its bin's share of the mean rate. Epsilon* is the number of standard deviations from "
+    "a rupture's median up to the level. Bins may differ in width, and outer ones with under 0.05% are left "
+    "out. The mode is the bin of magnitude and distance with the largest share, so it depends on the bins.",
+)

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from logictree.aggregate.fractiles import weighted_fractiles
-from logictree.figures.axes import BOTTOM, LEFT, RIGHT, TOP, Axis, falling, frame
-from logictree.figures.curves import LEGEND, draw_spread
+from logictree.figures.axes import BOTTOM, LEFT, LEGEND, RIGHT, TOP, Axis, falling, frame
+from logictree.figures.kind import Kind
+from logictree.figures.spread import draw_bands, fractile_keys
 from logictree.figures.summary import RunSummary
-from logictree.figures.svg import INK, NARROW, Canvas, Figure, Key
+from logictree.figures.svg import NARROW, Canvas, Figure, Key, readings
 from logictree.study.source_facts import SourceFacts
 from logictree.study.sources import RuptureSource
 from logictree_models.arrays import Floats
@@ -67,7 +68,7 @@ def _grid(facts: SourceFacts, step: float) -> Floats:
     return np.unique([*edges, *single, *(single + HAIR)])
 
 
-def recurrence_figure(found: RunSummary, source: int) -> Figure | None:
+def draw(found: RunSummary, source: int) -> Figure | None:
     if found.study is None or not (facts := found.study.facts[source]).recurrences:
         return None
     magnitudes, mean, fractiles = cumulative_rates(facts, found.info["integration"]["magnitude_step"])
@@ -80,11 +81,26 @@ def recurrence_figure(found: RunSummary, source: int) -> Figure | None:
     y = Axis("Annual rate of M or more (1/yr)", 10.0**low, 10.0**top, BOTTOM, TOP, log=True, powers=True)
     canvas = Canvas(NARROW)
     canvas.parts.append(frame(x, y))
-    xs = x.pixels(magnitudes).tolist()
-    lines = [falling(xs, ys, BOTTOM) for ys in y.pixels(np.vstack([mean, fractiles])).tolist()]
+    xs, rates = x.pixels(magnitudes).tolist(), np.vstack([fractiles, mean])
+    lines = [falling(xs, ys, BOTTOM) for ys in y.pixels(rates).tolist()]
     lines = [[*line, line[-2], BOTTOM] if line else line for line in lines]
-    varies = not np.allclose(fractiles, mean, rtol=1e-9, atol=0)
-    keys = draw_spread(canvas, lines[1:], FRACTILES) if varies else []
-    canvas.line(lines[0], INK, 2.4)
-    bottom = canvas.legend(16, LEGEND, [Key("Mean", INK, 2.4), *keys])
-    return canvas.finish("Magnitude-frequency distribution", facts.subtree.name, bottom, found.illustrative)
+    colour = found.source_key(source).colour
+    keys = [*fractile_keys(FRACTILES, colour), Key("Mean", colour, 2.8)]
+    if np.allclose(fractiles, mean, rtol=1e-9, atol=0):
+        keys, lines, rates = keys[-1:], lines[-1:], rates[-1:]
+    else:
+        draw_bands(canvas, lines, FRACTILES, colour)
+    read = readings(tuple(magnitudes.tolist()), "M {:.2f} or more", "%.2e a year")
+    for key, line, own in zip(keys, lines, rates, strict=True):
+        canvas.curve(line, key, read.of(own[own >= y.low].tolist()))
+    bottom = canvas.legend(16, LEGEND, [keys[-1], *keys[:-1]])
+    return canvas.finish("Magnitude-frequency distribution", found.source_labels[source], bottom, found.stamp)
+
+
+KIND = Kind(
+    ("source",),
+    draw,
+    "",
+    "Mean and fractiles over the source's leaves, from the magnitude bins that the hazard sums. "
+    "A fault system's rupture sources are added; an inactive leaf counts as 0.",
+)

@@ -1,25 +1,36 @@
 """What the report reads off a run's arrays, and which of it to show first."""
 
 import math
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
 from logictree.aggregate.tornado import Tornado, number_nodes, ratios_at, tornado
-from logictree.figures.words import rate_label
+from logictree.figures.colours import PALETTE, source_styles
+from logictree.figures.stamp import run_stamp
+from logictree.figures.svg import DASHES, Key
+from logictree.figures.words import bin_label, rate_label
 from logictree.problems import InputError
 from logictree.results.results import Results
+from logictree.study.described.names import Names
 from logictree.study.requests import REPORT_PERIODS, main_rate
 from logictree.study.study import Study
 from logictree_models.arrays import Floats
 
 HEADLINE_PERIODS = (*REPORT_PERIODS, 0.2, 2.0, 0.1, 0.5)
+FEW_SITES = 8  # that one figure can tell apart
+FEW_SOURCES = 8
+
+T = TypeVar("T")
 
 
 class RunSummary:
     """Sites, IMTs and rates are given by their indices. A case is a deaggregated IMT at one target."""
 
     def __init__(self, results: Results) -> None:
+        self.asked_sites: Sequence[int] = ()  # have the figures that a run of many sites otherwise lacks
         self.results, self.info = results, results.info
         self.arrays = a = results.arrays
         self.sites: list[str] = list(a["site"])
@@ -38,6 +49,17 @@ class RunSummary:
             for imt in range(len(a.get("deagg_imt", ())))
             for target in range(len(a["target_rate"]))
         ]
+        info = self.info
+        self.stamp = run_stamp(
+            info["title"], info["inputs"], info["pins"], info["versions"]["logictree"], self.illustrative
+        )
+        self._kept: dict[tuple[Any, ...], Any] = {}
+
+    def kept(self, make: Callable[..., T], *at: int) -> T:
+        """`make(self, *at)`, made once: for what several figures share."""
+        if (key := (make, *at)) not in self._kept:
+            self._kept[key] = make(self, *at)
+        return self._kept[key]
 
     @cached_property
     def _inputs(self) -> tuple[Study | None, list[str]]:
@@ -54,6 +76,74 @@ class RunSummary:
     @property
     def study_problems(self) -> list[str]:
         return self._inputs[1]
+
+    @cached_property
+    def names(self) -> Names:
+        return Names(self.study)
+
+    @cached_property
+    def site_labels(self) -> list[str]:
+        return list(map(self.names.site, self.sites))
+
+    @cached_property
+    def source_labels(self) -> list[str]:
+        return list(map(self.names.subtree, self.sources))
+
+    @cached_property
+    def region_labels(self) -> list[str]:
+        return [self.names.subtree(each.name) for each in self.study.tree.regions] if self.study else []
+
+    @cached_property
+    def node_labels(self) -> list[str]:
+        return list(map(self.names.node, self.nodes))
+
+    @cached_property
+    def branch_labels(self) -> list[str]:
+        return list(map(self.names.branch, self.arrays["branch_node"], self.arrays["branch_id"]))
+
+    def place(self, site: int, imt: int | None = None) -> str:
+        return self.site_labels[site] + ("" if imt is None else f", {self.imts[imt]}")
+
+    @cached_property
+    def leading_sources(self) -> list[list[int]]:
+        """At each site, those that have a curve of their own."""
+        shown = FEW_SOURCES - (len(self.sources) > FEW_SOURCES)
+        return [ranks[:shown] for ranks in self.source_ranks]
+
+    @cached_property
+    def _source_styles(self) -> list[int]:
+        many = len(self.sources) > len(PALETTE)
+        return source_styles(len(self.sources), self.leading_sources if many else ())
+
+    def source_key(self, source: int) -> Key:
+        """Its colour and dashes are the same in every figure."""
+        style = self._source_styles[source]
+        return Key(self.source_labels[source], PALETTE[style], 1.7, DASHES[style % len(DASHES)])
+
+    @cached_property
+    def sources_by_share(self) -> list[int]:
+        """From the largest share at any site, IMT and rate."""
+        return np.argsort(-np.nan_to_num(self.source_shares).max(axis=(0, 1, 2)), kind="stable").tolist()
+
+    def modal_bin(self, site: int, case: int) -> tuple[int, int, int]:
+        """The magnitude and distance bin with the largest share, and the largest epsilon bin in it."""
+        shares = self.arrays["deagg_share"][site, *self.cases[case]]
+        magnitude, distance = divmod(int(shares.sum(axis=2).argmax()), shares.shape[1])
+        return magnitude, distance, int(shares[magnitude, distance].argmax())
+
+    def modal_earthquake(self, site: int, case: int) -> tuple[str, str, str, float]:
+        """That bin's magnitudes, distances and epsilons in words, and its share."""
+        a, bins = self.arrays, self.modal_bin(site, case)
+        magnitudes, distances, epsilons = (
+            bin_label(a[f"{axis}_low"][index], a[f"{axis}_high"][index])
+            for axis, index in zip(("m", "r", "eps"), bins, strict=True)
+        )
+        return (
+            magnitudes,
+            distances,
+            epsilons,
+            float(a["deagg_share"][site, *self.cases[case], *bins[:2]].sum()),
+        )
 
     def levels(self, imt: int) -> Floats:
         levels = self.arrays["level"][imt]
@@ -79,6 +169,10 @@ class RunSummary:
         if len(self.fractiles) < 2 or self.info["paths"] == 1:
             return None
         return int(np.argmin(self.fractiles)), int(np.argmax(self.fractiles))
+
+    def target_levels(self, imt: int) -> list[float]:
+        """Of a deaggregated IMT; NaN at a target that is a rate."""
+        return self.arrays["target_level"].tolist()
 
     def case_label(self, case: int) -> str:
         imt, target = self.cases[case]
@@ -152,12 +246,14 @@ class RunSummary:
         return found
 
     @cached_property
-    def motion_nodes(self) -> set[str]:
-        """Those that a ground-motion model uses."""
-        if self.study is None:
-            return set()
-        tree = self.study.tree
-        return {tree.nodes[n].name for table in tree.space.tables[len(tree.sources) :] for n in table.nodes}
+    def node_users(self) -> dict[str, list[int]]:
+        """For each node, the subtrees that use it: a source's index, or one beyond those for a region."""
+        users: dict[str, list[int]] = {}
+        if study := self.study:
+            for index, table in enumerate(study.tree.space.tables):
+                for node in table.nodes:
+                    users.setdefault(study.tree.nodes[node].name, []).append(index)
+        return users
 
     @cached_property
     def greatest_magnitudes(self) -> list[list[float]]:

@@ -28,6 +28,31 @@ class Figure(NamedTuple):
     svg: str
 
 
+class Stamp(NamedTuple):
+    """What every figure says of the run that it is from."""
+
+    run: str = ""
+    illustrative: bool = False
+
+
+class Readings:
+    """A curve's values as text, one line for each of its points. The points' places are spelt once."""
+
+    def __init__(self, places: Sequence[str], value: str) -> None:
+        self.places = places
+        self._lines = [f"\n{place.replace('%', '%%')}: {value}" for place in places]
+
+    def of(self, values: Sequence[float]) -> str:
+        """Of the first points."""
+        return "".join(self._lines[: len(values)]) % tuple(values)
+
+
+@lru_cache(maxsize=256)
+def readings(places: tuple[float, ...], place: str, value: str) -> Readings:
+    """As `readings(levels, "{:.4g} g", "%.2e a year")`."""
+    return Readings([place.format(each) for each in places], value)
+
+
 class Key(NamedTuple):
     """An entry of a legend: a line, or a patch where the width is 0."""
 
@@ -77,6 +102,11 @@ def ramp(count: int) -> list[str]:
     return colours
 
 
+def ordered_colours(count: int) -> list[str]:
+    """For lines of anything but sources, which have the other colours. The ramp's palest is left out."""
+    return ramp(count + max(count // 4, 1))[:count]
+
+
 def _path(points: Points) -> str:
     return ("M%.1f %.1f" + "L%.1f %.1f" * (len(points) // 2 - 1)) % tuple(points)
 
@@ -96,6 +126,21 @@ class Canvas:
             self.parts.append(
                 f'<path d="{_path(points)}" fill="none" stroke="{colour}" stroke-width="{width}"{dashes}/>'
             )
+
+    def curve(self, points: Points, key: Key, values: str) -> None:
+        """A line that gives `values`, from `Readings`, under the pointer. hover.js shows one point's."""
+        tip = as_markup(key.label) + values
+        if len(points) == 2:
+            self.circle(points[0], points[1], key.width + 1, key.colour, tip=tip)
+        elif points:
+            self.line(points, *key[1:])
+            self.parts[-1] = f'{self.parts[-1][:-2]} data-curve=""><title>{tip}</title></path>'
+
+    def shape(self, rings: Sequence[Points], colour: str, opacity: float = 1, edge: str = "") -> None:
+        """Several polygons as one. A ring inside another is a hole."""
+        self.polygon(rings[0], colour, opacity, edge)
+        more = "".join(f"{_path(ring)}Z" for ring in rings[1:])
+        self.parts[-1] = self.parts[-1].replace('Z" ', f'Z{more}" fill-rule="evenodd" ', 1)
 
     def polygon(self, points: Points, colour: str, opacity: float = 1, edge: str = "") -> None:
         more = f' fill-opacity="{opacity}"' if opacity < 1 else ""
@@ -126,6 +171,8 @@ class Canvas:
         upward: bool = False,
     ) -> None:
         """`y` is the baseline."""
+        if not text:
+            return
         more = f' text-anchor="{anchor}"' if anchor != "start" else ""
         more += f' font-size="{size}"' if size != SIZE else ""
         more += f' fill="{colour}"' if colour != INK else ""
@@ -139,13 +186,25 @@ class Canvas:
         self.parts.append(markup)
         return bottom
 
-    def finish(self, title: str, subtitle: str, bottom: float, illustrative: bool) -> Figure:
-        """The heading takes the top 44 pixels."""
+    def heading(self, title: str) -> None:
         self.text(8, 18, shorten(title, self.width - 16, 15), size=14, bold=True)
+
+    def stamp(self, stamp: Stamp, top: float) -> float:
+        """Returns where it ends."""
+        run = shorten(stamp.run, self.width - 16, 9.5)
+        if run:
+            top += 14
+            self.text(8, top - 1, run, size=9.5, colour=MUTED)
+        if stamp.illustrative:
+            top += 0 if run and text_width(run, 9.5) + text_width(STAMP, 10) < self.width - 30 else 13
+            self.text(self.width - 8, top - 1, STAMP, "end", 10, "#a34700")
+        return top
+
+    def finish(self, title: str, subtitle: str, bottom: float, stamp: Stamp) -> Figure:
+        """The heading takes the top 44 pixels."""
+        self.heading(title)
         self.text(8, 35, shorten(subtitle, self.width - 16), colour=MUTED)
-        if illustrative:
-            bottom += 14
-            self.text(self.width - 8, bottom - 1, STAMP, "end", 10, "#a34700")
+        bottom = self.stamp(stamp, bottom)
         name, width, height = f"{title}: {subtitle}", self.width, round(bottom + 6)
         return Figure(
             name,

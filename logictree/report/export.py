@@ -7,24 +7,35 @@ from contextlib import suppress
 from itertools import count, product
 from pathlib import Path
 
-from logictree.figures.catalogue import Kind, labels
+from logictree.figures.catalogue import KINDS, labels
 from logictree.figures.formats import figure_bytes
 from logictree.figures.summary import RunSummary
 from logictree.figures.svg import Figure
+from logictree.figures.tornado import ranked_nodes
 from logictree.figures.words import scientific
 from logictree.report.files import file_stems
 from logictree.results.tables import write_csv
 
 DEFAULT_SITES = 5
 DEFAULT_CASES = 6
+LEADING_NODES = 3  # whose branches are drawn for sites and IMTs that are asked for; else one
+DRAWN_SOURCES = 150  # that have their tree and MFD in the page
 COLUMNS = ("file", "kind", "title", "caption")
 
 Selection = dict[str, Sequence[int]]
 
 
-def select(found: RunSummary, sites: Sequence[int], imts: Sequence[int], everything: bool) -> Selection:
+def drawn_subtrees(found: RunSummary) -> list[int]:
+    """The sources with the largest shares, and every region."""
+    regions = range(len(found.sources), len(found.sources) + len(found.region_labels))
+    return [*sorted(found.sources_by_share[:DRAWN_SOURCES]), *regions] if found.study else []
+
+
+def select(found: RunSummary, given: Selection, everything: bool) -> Selection:
     """What to draw figures for. Sites and IMTs that are asked for get every rate."""
+    sites, imts, drawn = given.get("site", ()), given.get("imt", ()), drawn_subtrees(found)
     every: Selection = {key: range(len(names)) for key, names in labels(found).items()}
+    subtrees = every["subtree"] if everything else sorted({*drawn, *given.get("source", ())})
     asked = bool(everything or sites or imts)
     names = {found.imts[imt] for imt in imts}
     cases = [c for c in every["case"] if not imts or found.arrays["deagg_imt"][found.cases[c][0]] in names]
@@ -36,6 +47,11 @@ def select(found: RunSummary, sites: Sequence[int], imts: Sequence[int], everyth
         "imt": imts or (every["imt"] if everything else found.main_imts),
         "rate": every["rate"] if asked else [found.main_rate],
         "case": cases,
+        "node": given.get("node", ()),
+        "leading": range(LEADING_NODES if asked else 1),
+        "subtree": subtrees,
+        "source": [index for index in subtrees if index < len(found.sources)],
+        "model site": sites or every["site"][: None if everything else 1],
     }
 
 
@@ -43,7 +59,6 @@ def export_figures(
     staging: Path,
     folder: Path,
     found: RunSummary,
-    kinds: dict[str, Kind],
     selection: Selection,
     suffix: str,
     adding: bool,
@@ -52,11 +67,11 @@ def export_figures(
     staging.mkdir(exist_ok=True)
     ours = _read_index(folder)
     index, written = dict(ours) if adding else {}, []
-    for stem, name, figure in _figures(found, kinds, selection):
+    for stem, name, figure in _figures(found, selection):
         names = (f"{stem}{f'-{n}' if n > 1 else ''}.{suffix}" for n in count(1))
         file = next(each for each in names if each in ours or not (folder / each).exists())
         (staging / file).write_bytes(figure_bytes(figure.svg, suffix))
-        index[file] = (file, name, figure.title, kinds[name].caption)
+        index[file] = (file, name, figure.title, KINDS[name].caption)
         written.append(file)
     marked = not all(cell.isascii() for row in index.values() for cell in row)
     write_csv(staging / "index.csv", iter([COLUMNS, *index.values()]), marked)
@@ -73,9 +88,7 @@ def _read_index(folder: Path) -> dict[str, tuple[str, ...]]:
     return {}
 
 
-def _figures(
-    found: RunSummary, kinds: dict[str, Kind], selection: Selection
-) -> Iterator[tuple[str, str, Figure]]:
+def _figures(found: RunSummary, selection: Selection) -> Iterator[tuple[str, str, Figure]]:
     a = found.arrays
     stems = {key: file_stems(names) for key, names in labels(found).items()}
     stems["rate"] = file_stems(map(scientific, found.rates))
@@ -87,8 +100,19 @@ def _figures(
         f"{stems['imt'][found.imts.index(a['deagg_imt'][imt])]}_{targets[target]}"
         for imt, target in found.cases
     )
-    for name, kind in kinds.items():
-        for at in product(*(selection[key] for key in kind.by)):
-            if figure := kind.draw(*at):
+    for name, kind in KINDS.items():
+        for at in _places(found, kind.by, selection):
+            if figure := kind.draw(found, *at) if "imt" in kind.by else found.kept(kind.draw, *at):
                 parts = (stems[key][index] for key, index in zip(kind.by, at, strict=True))
                 yield "_".join([name, *parts]), name, figure
+
+
+def _places(found: RunSummary, by: tuple[str, ...], selection: Selection) -> Iterator[tuple[int, ...]]:
+    if by != ("site", "imt", "node"):
+        yield from product(
+            *(selection["model site" if key == "site" and "region" in by else key] for key in by)
+        )
+        return
+    for site, imt in product(selection["site"], selection["imt"]):
+        ranked = ranked_nodes(found, site, imt, found.main_rate)[: len(selection["leading"])]
+        yield from ((site, imt, node) for node in selection["node"] or [node for node, _ in ranked])

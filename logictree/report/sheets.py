@@ -5,7 +5,8 @@ import math
 import pickle
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from itertools import zip_longest
 from pathlib import Path
@@ -19,33 +20,61 @@ Row = Sequence[Any]  # of text and numbers; NaN and None leave the cell empty
 CELLS_APART = 100_000  # half a second of writing, which repays a second process
 
 
+Sheets = dict[str, list[Row]]  # the first row of each is its header
+
+
 @contextmanager
-def writing_sheets(path: Path, sheets: dict[str, list[Row]]) -> Iterator[None]:
-    """The workbook is whole when the block ends. Another process writes a large one meanwhile."""
+def writing_sheets(path: Path, sheets: Sheets) -> Iterator[Callable[[Sheets], None]]:
+    """The workbook is whole when the block ends. Another process writes a large one meanwhile.
+
+    The block must hand its last sheets, if only none, to the function that it is given.
+    """
+    last: Sheets = {}
     if sum(len(row) for rows in sheets.values() for row in rows) < CELLS_APART:
-        yield
-        write_sheets(path, sheets)
+        yield last.update
+        write_sheets(path, [sheets, last])
         return
     command = [sys.executable, "-P", __file__, str(path)]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as writer:
-        assert writer.stdin is not None
+    with (
+        subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as writer,
+        ThreadPoolExecutor(1) as sender,
+    ):  # a pipe holds little, and the block must not wait
+
+        def send(part: Sheets) -> None:
+            sender.submit(_send, writer.stdin, pickle.dumps(part), part is last)
+
+        def send_last(part: Sheets) -> None:
+            last.update(part)
+            send(last)
+
         try:
-            with suppress(OSError), writer.stdin as pipe:
-                pickle.dump(sheets, pipe)
-            yield
+            send(sheets)
+            yield send_last
         except BaseException:
             writer.kill()
             raise
+        finally:
+            sender.submit(_send, writer.stdin, b"", True)
     if writer.returncode:  # again here, where the cause can be raised
-        write_sheets(path, sheets)
+        write_sheets(path, [sheets, last])
 
 
-def write_sheets(path: Path, sheets: dict[str, list[Row]]) -> None:
-    """The first row of each sheet is its header."""
+def _send(pipe: Any, content: bytes, last: bool) -> None:
+    with suppress(OSError, ValueError):  # the process has failed, or has had everything
+        try:
+            pipe.write(content)
+            pipe.flush()
+        finally:
+            if last:
+                pipe.close()
+
+
+def write_sheets(path: Path, parts: Iterable[Sheets]) -> None:
     try:
         with Workbook(path, {"in_memory": True}) as book:
-            for name, rows in sheets.items():
-                _write_sheet(book, name, rows)
+            for sheets in parts:
+                for name, rows in sheets.items():
+                    _write_sheet(book, name, rows)
     except FileCreateError as error:
         raise error.args[0] from None  # the OSError that it wraps
 
@@ -78,4 +107,4 @@ def _storable(text: str) -> str:
 
 if __name__ == "__main__":
     gc.disable()  # every cell lives to the end
-    write_sheets(Path(sys.argv[1]), pickle.load(sys.stdin.buffer))
+    write_sheets(Path(sys.argv[1]), (pickle.load(sys.stdin.buffer) for _ in range(2)))

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from logictree.aggregate.spectra import off_curve_note
-from logictree.figures.sensitivity import ranked_nodes
 from logictree.figures.summary import RunSummary
 from logictree.figures.svg import as_markup
+from logictree.figures.tornado import ranked_nodes
 from logictree.figures.words import (
     DASH,
     EPSILON,
@@ -62,6 +62,17 @@ def remark(text: str) -> str:
     return f'<p class="remark">{as_markup(text)}</p>'
 
 
+def swatch(found: RunSummary, source: int) -> str:
+    colour = found.source_key(source).colour
+    return f'<svg class="swatch" viewBox="0 0 1 1"><rect width="1" height="1" fill="{colour}"/></svg>'
+
+
+def source_name(found: RunSummary, source: int) -> str:
+    """With its label, if it has one."""
+    name, label = found.sources[source], found.source_labels[source]
+    return swatch(found, source) + as_markup(label) + f" <code>{as_markup(name)}</code>" * (label != name)
+
+
 def headline(found: RunSummary, sites: Sequence[int], rates: Sequence[int]) -> str:
     a, notes, outer = found.arrays, Notes(), found.outer_fractiles
 
@@ -80,7 +91,7 @@ def headline(found: RunSummary, sites: Sequence[int], rates: Sequence[int]) -> s
 
     rows = [
         (
-            as_markup(found.sites[site]) if rate == rates[0] else "",
+            as_markup(found.place(site)) if rate == rates[0] else "",
             f"{scientific(found.rates[rate])}<small>{years(found.rates[rate])} yr</small>",
             *(cell(site, imt, rate) for imt in found.headline_imts),
         )
@@ -102,7 +113,7 @@ def _breakable(name: str) -> str:
 def drivers(found: RunSummary, site: int, imt: int, rate: int) -> str:
     """How large the hazard is, what drives it and which node matters."""
     a, level = found.arrays, found.arrays["uhs_mean"][site, imt, rate]
-    place = f"{as_markup(found.sites[site])}, {found.imts[imt]} at {rate_label(found.rates[rate])}"
+    place = f"{as_markup(found.place(site, imt))} at {rate_label(found.rates[rate])}"
     caption = f'<p class="caption">{place}</p>'
     if math.isnan(level):
         return caption + remark(
@@ -117,7 +128,7 @@ def drivers(found: RunSummary, site: int, imt: int, rate: int) -> str:
     shares = found.source_shares[site, imt, rate]
     cards = [
         ("Mean ground motion", f"{figures(level)} g", spread),
-        ("Largest source", found.sources[shares.argmax()], f"{percent(shares.max())} of the mean rate"),
+        ("Largest source", found.source_labels[shares.argmax()], f"{percent(shares.max())} of the mean rate"),
     ]
     if (case := found.case_at.get((imt, rate))) is not None:
         magnitude, distance, epsilon = (
@@ -126,9 +137,13 @@ def drivers(found: RunSummary, site: int, imt: int, rate: int) -> str:
         if not math.isnan(magnitude):
             detail = "" if math.isnan(epsilon) else f"{EPSILON} {signed(epsilon, '.2f')}"
             cards.append(("Mean earthquake", f"M {magnitude:.2f} at {figures(distance)} km", detail))
+            magnitudes, distances, _, share = found.modal_earthquake(site, case)
+            cards.append(
+                ("Modal earthquake", f"M {magnitudes}", f"{distances} km; {percent(share)} of the rate")
+            )
     for node, share in ranked_nodes(found, site, imt, rate)[:1]:
         cards.append(
-            ("Node that matters most", found.nodes[node], f"{percent(share)} of the nodes' variance")
+            ("Node that matters most", found.node_labels[node], f"{percent(share)} of the nodes' variance")
         )
     shown = "".join(
         f"<div><span>{label}</span><b>{_breakable(value)}</b><span>{as_markup(detail)}</span></div>"
@@ -151,7 +166,7 @@ def spectra(found: RunSummary, site: int, rate: int) -> str:
         )
         for imt in found.by_period
     ]
-    caption = f"Uniform hazard spectra (g): {as_markup(found.sites[site])}, {rate_label(wanted)}"
+    caption = f"Uniform hazard spectra (g): {as_markup(found.place(site))}, {rate_label(wanted)}"
     header = ("IMT", "Mean", *(fractile_label(found.fractiles[k]) for k in fractiles))
     return table(caption, header, rows) + str(notes)
 
@@ -180,13 +195,13 @@ def source_shares(found: RunSummary, site: int, rate: int) -> str:
         return f"{distance:.1f}", span(found.greatest_magnitudes[source], ".1f")
 
     levels = [notes.level(a["uhs_mean"][site, imt, rate], a["mean_rate"][site, imt], wanted) for imt in imts]
-    rows = [(as_markup(found.sources[source]), *facts(source), *cells(shares[source])) for source in shown]
+    rows = [(source_name(found, source), *facts(source), *cells(shares[source])) for source in shown]
     if rest := order[len(shown) :]:
         rows.append(
             (f"<i>{counted(len(rest), 'other source')}</i>", "", "", *cells(shares[rest].sum(axis=0)))
         )
     rows.append(("<i>Mean ground motion (g)</i>", "", "", *(f"<b>{level}</b>" for level in levels)))
-    caption = f"Shares of the mean hazard: {as_markup(found.sites[site])}, {rate_label(wanted)}"
+    caption = f"Shares of the mean hazard: {as_markup(found.place(site))}, {rate_label(wanted)}"
     header = ("Source", "Least Rrup (km)", "Mmax", *(found.imts[imt] for imt in imts))
     return table(caption, header, rows) + str(notes)
 
@@ -196,7 +211,7 @@ def deaggregation_means(found: RunSummary, site: int, means: Sequence[tuple]) ->
     rows, notes = [], Notes()
     for case, (_, _, level, rate, magnitude, distance, epsilon, note) in enumerate(means):
         shares = found.arrays["deagg_source_share"][site, *found.cases[case]]
-        known = not math.isnan(magnitude)
+        known, mode = not math.isnan(magnitude), found.modal_earthquake(site, case)
         rows.append(
             (
                 found.case_label(case) + (notes.mark(note) if note else ""),
@@ -205,11 +220,25 @@ def deaggregation_means(found: RunSummary, site: int, means: Sequence[tuple]) ->
                 f"{magnitude:.2f}" if known else "",
                 figures(distance) if known else "",
                 "" if math.isnan(epsilon) else signed(epsilon, ".2f"),
-                f"{as_markup(found.sources[shares.argmax()])} ({percent(shares.max())})" if known else "",
+                "M {}<small>{} km: {share:.1%}</small>".format(*map(as_markup, mode[:2]), share=mode[3])
+                if known
+                else "",
+                f"{as_markup(found.source_labels[shares.argmax()])} ({percent(shares.max())})"
+                if known
+                else "",
             )
         )
-    header = ("Case", "Level (g)", "Rate (1/yr)", "Magnitude", "Rrup (km)", EPSILON, "Largest source")
-    caption = f"Means over the ruptures: {as_markup(found.sites[site])}"
+    header = (
+        "Case",
+        "Level (g)",
+        "Rate (1/yr)",
+        "Magnitude",
+        "Rrup (km)",
+        EPSILON,
+        "Modal bin",
+        "Largest source",
+    )
+    caption = f"Means over the ruptures, and the mode: {as_markup(found.place(site))}"
     return table(caption, header, rows) + str(notes).replace("No value: ", "Note: ")
 
 
@@ -220,7 +249,7 @@ def sensitivity_remarks(found: RunSummary, site: int, imt: int, rate: int) -> st
         return remark("The run file says sensitivity: false, so the mean given each branch was not found.")
     if not nodes:
         return remark("The tree has no node with a choice of branches, so there is no sensitivity to show.")
-    where = f"{found.sites[site]}, {found.imts[imt]} at {rate_label(found.rates[rate])}"
+    where = f"{found.place(site, imt)} at {rate_label(found.rates[rate])}"
     if math.isnan(tornado.level[site]):
         return remark(
             f"No tornado for {where}: {off_curve_note(a['mean_rate'][site, imt], found.rates[rate])}."
@@ -237,7 +266,7 @@ def source_inventory(found: RunSummary) -> str:
     rows = [
         (
             str(number),
-            as_markup(each["name"]),
+            source_name(found, number - 1),
             as_markup(", ".join(each.get("kinds", ["inactive"])).replace("_", " ")),
             as_markup(", ".join(each.get("regions", ()))),
             f"{each['leaves']:,}",
@@ -254,17 +283,3 @@ def source_inventory(found: RunSummary) -> str:
         "Mean moment rate (dyne&#8209;cm/yr)",
     )  # fmt: skip
     return table("Sources, numbered as on the maps. Ranges are over the leaves.", header, rows, 4)
-
-
-def site_inventory(found: RunSummary, sites: Sequence[int]) -> str:
-    a = found.arrays
-    rows = [
-        (
-            as_markup(found.sites[s]),
-            signed(a["lon"][s], ".4f"),
-            signed(a["lat"][s], ".4f"),
-            f"{a['vs30'][s]:g}",
-        )
-        for s in sites
-    ]
-    return table("Sites", ("Site", "Longitude (°)", "Latitude (°)", "Vs30 (m/s)"), rows)

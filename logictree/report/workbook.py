@@ -1,15 +1,17 @@
 """tables.xlsx: every CSV table, and the numbers behind the report's shares and tornado plots."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 import numpy as np
 
 from logictree.aggregate.spectra import ABOVE, BELOW, STEP, off_curve_note
+from logictree.figures.stamp import inputs_digest
 from logictree.figures.summary import RunSummary
 from logictree.figures.svg import STAMP
-from logictree.report.sheets import Row
+from logictree.report.inputs import model_rows, site_rows
+from logictree.report.sheets import Row, Sheets
 from logictree.results.tables import table_names
 
 LONG_ROWS = 30_000  # a table with more is laid out wide
@@ -29,6 +31,22 @@ CONTENTS = {
     "variance": "Each node's share of the variance",
     "branches": "Each branch's weight, and the weight of the paths that reach its node",
 }
+INPUTS = {
+    "inputs": "Every input of the run, its sources and its regions, with units and defaults",
+    "sites": "Each site's place and ground",
+    "models": "The published models that are used, and their references",
+}
+
+
+def input_sheets(found: RunSummary, inputs: Sequence[Row]) -> Sheets:
+    """They come last, since a report must first read the inputs again."""
+    if not found.study:
+        return {name: [("The folder's copy of the inputs could not be read.",)] for name in INPUTS}
+    kept = list(inputs[: MOST_CELLS // len(inputs[0])])
+    if len(kept) < len(inputs):
+        kept.append(("Too large for a sheet: this is only the beginning; the rest is only in inputs.csv.",))
+    sites = site_rows(found, range(min(len(found.sites), EXCEL_ROWS - 1)))
+    return {"inputs": kept, "sites": sites, "models": model_rows(found)}
 
 
 def workbook_sheets(found: RunSummary) -> dict[str, list[Row]]:
@@ -51,8 +69,10 @@ def workbook_sheets(found: RunSummary) -> dict[str, list[Row]]:
             notes.append(f"Too large for a sheet: this is only the beginning; {rest}.")
             sheets[name].append((notes[-1],))
         about.append((name, CONTENTS.get(name, ""), " ".join(notes)))
+    about += [(name, content, "") for name, content in INPUTS.items()]
     info = found.info
-    about += [(), ("title", info["title"]), ("run file", info["run_file"]), ("started", info["started"])]
+    about += [(), ("title", info["title"]), ("run file", info["run_file"])]
+    about += [("inputs' digest", inputs_digest(info["inputs"], info["pins"]))]
     about += [("logictree", info["versions"]["logictree"]), ("exposure time (yr)", info["exposure_time"])]
     about += [("pinned", f"{node} = {branch}") for node, branch in info["pins"].items()]
     about += [("warning", STAMP)] * found.illustrative

@@ -16,7 +16,7 @@ from logictree.problems import InputError, Position, Problem
 from logictree.results.layout import FORMAT_VERSION
 
 FORMAT = "logictree-results"
-REPORT_FILES = ("report.html", "tables.xlsx", "figures/index.csv")
+REPORT_FILES = ("report.html", "tables.xlsx", "inputs.csv", "figures/index.csv")
 # What file managers, office programs and file systems leave in a folder that is empty to its user.
 CLUTTER = (
     ".DS_Store", "Thumbs.db", "desktop.ini", "~$", ".~lock.", "._", ".nfs", ".gitkeep", "lost+found",

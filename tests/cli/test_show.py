@@ -59,8 +59,17 @@ def test_a_pin(tmp_path):
 def test_svg_runs_left_to_right_with_weights_and_notes(tmp_path):
     logictree("show", write(tmp_path, TREE), "--out", tmp_path / "new" / "tree.svg")
     found = texts(tmp_path / "new" / "tree.svg")
-    expected = ["main", "other", "crustal", "50 [0.4]", "70 [0]", "gr [0.3]", "6.8 [0.75]", "false [0.2]"]
-    assert set(expected) | {"dip (1)", "dip: From the seismic line."} <= set(found)
+    expected = [
+        "main",
+        "other",
+        "crustal",
+        "50° [0.4]",
+        "70° [0]",
+        "gr [0.3]",
+        "M 6.8 [0.75]",
+        "inactive [0.2]",
+    ]
+    assert set(expected) | {"Dip (1)", "Dip: From the seismic line."} <= set(found)
 
     def lefts(element, x):
         x += float(element.get("transform", "translate(0 0)").removeprefix("translate(").split()[0])
@@ -69,7 +78,9 @@ def test_svg_runs_left_to_right_with_weights_and_notes(tmp_path):
             yield from lefts(child, x)
 
     left = dict(reversed(list(lefts(ElementTree.parse(tmp_path / "new" / "tree.svg").getroot(), 0))))
-    assert left["50 [0.4]"] == left["60 [0.6]"] < left["10 [0.1]"] < left["gr [0.3]"] < left["6.5 [0.25]"]
+    assert (
+        left["50° [0.4]"] == left["60° [0.6]"] < left["10 km [0.1]"] < left["gr [0.3]"] < left["M 6.5 [0.25]"]
+    )
 
 
 def test_graphml_is_the_graph_of_nodes(tmp_path):
@@ -87,7 +98,7 @@ def test_a_user_s_text_stays_text(tmp_path):
     assert "\x1b" not in logictree("show", run).out
     for suffix in ("svg", "graphml"):
         logictree("show", run, "--out", tmp_path / f"tree.{suffix}")
-    assert {name, "dip: a [31m <script>"} <= set(texts(tmp_path / "tree.svg"))
+    assert {name, "Dip: a [31m <script>"} <= set(texts(tmp_path / "tree.svg"))
     assert list(nx.read_graphml(tmp_path / "tree.graphml")) == [f"{name}.dip"]
 
 
@@ -98,7 +109,9 @@ def test_every_branch_of_a_study_is_drawn(tmp_path, file):
     titles = {element.text for element in ElementTree.parse(tmp_path / "tree.svg").iterfind(".//{*}title")}
     graph, drawn = nx.read_graphml(tmp_path / "tree.graphml"), " ".join(texts(tmp_path / "tree.svg"))
     assert set(graph) <= titles
-    assert all(branch in drawn for _, listed in graph.nodes(data="branches") for branch in json.loads(listed))
+    drawn = drawn.lower().replace("\N{MINUS SIGN}", "-") + " true false" * ("inactive" in drawn)
+    for _, listed in graph.nodes(data="branches"):
+        assert all(branch.lower().replace("_", " ") in drawn for branch in json.loads(listed))
 
 
 @pytest.mark.parametrize(

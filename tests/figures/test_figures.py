@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from logictree.figures.svg import INK, VERMILION
+from logictree.figures.svg import BLUE, INK
 from tests.builders import FAULT, POINT, SITE, node, study
 from tests.oracle.plain_sum import path_hazards
 from tests.report import reports
@@ -102,7 +102,7 @@ def test_the_mfd_is_the_truncated_exponential_times_its_weight(tmp_path):
         "mfd": {"kind": "truncated_exponential", "b": 1.0, "mmin": 5.0, "mmax": 7.0},
     }
     root = drawing(report(tmp_path, study({"p": source})), "mfd_p")
-    curve = lines(root, INK, "2.4")[0][:-1]
+    curve = lines(root, BLUE, "2.8")[0][:-1]
     magnitudes = read_x(root, curve[:, 0], log=False)
     np.testing.assert_allclose(magnitudes, np.arange(5, 6.9, 0.2), atol=0.001)
     expected = 0.6 * 0.02 * (10 ** (5 - magnitudes) - 0.01) / 0.99
@@ -113,6 +113,6 @@ def test_the_mfd_is_the_truncated_exponential_times_its_weight(tmp_path):
 def test_the_arrow_on_the_map_points_down_dip(tmp_path, given, east):
     """The trace runs north, so the fault dips east unless it is told otherwise."""
     root = drawing(report(tmp_path, study({"f": FAULT | given})), "map")
-    [(tail, neck)] = lines(root, VERMILION, "1.4")
+    [(tail, neck)] = lines(root, BLUE, "1.4")
     np.testing.assert_allclose((neck - tail) / np.hypot(*(neck - tail)), (east, 0), atol=0.02)
     assert {"10°E", "45°N", "site", "f"} <= set(texts(root))

@@ -98,7 +98,7 @@ def test_sources_that_add_share_the_variance_of_their_activities(tmp_path):
         assert (row["steady.rate.activity"], row["doubtful.rate.activity"]) == pytest.approx((0.2, 0.8))
     shown = texts(drawing(folder, "tornado_site_PGA_1e-4"))
     assert [text for text in shown if text.endswith(("activity", "%"))] == [
-        "doubtful.rate.activity", "80.0%", "steady.rate.activity", "20.0%",
+        "doubtful: activity", "80.0%", "steady: activity", "20.0%",
     ]  # fmt: skip
 
 

@@ -100,7 +100,7 @@ def test_the_controls_choose_what_is_shown(browser, plant, tmp_path):
     assert figures(browser, "hazard") == [
         f"{site}, {imt}" for site in ("near", "far") for imt in ("PGA", "SA(0.2)", "SA(1.0)")
     ]
-    browser.find_element("link text", "Trees and MFDs").click()
+    browser.find_element("link text", "Inputs and trees").click()
     for opened in (0, 3):
         browser.find_element("id", "unfold").click()
         assert len(browser.find_elements(CSS, "details[open]")) == opened

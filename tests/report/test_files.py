@@ -49,7 +49,7 @@ def test_the_index_lists_every_figure(plant):
     assert {row["file"] for row in index} == {path.name for path in (plant / "figures").glob("*.svg")}
     assert {row["kind"] for row in index} == {
         "hazard", "uhs", "uhs-fractiles", "uhs-sites", "sources", "shares", "deaggregation", "tornado", "mfd",
-        "tree", "map",
+        "tree", "map", "branches", "section", "gmm-distance", "gmm-period",
     }  # fmt: skip
 
 
@@ -59,7 +59,7 @@ def test_the_workbook_holds_every_csv_table(plant):
 
     book = openpyxl.load_workbook(plant / "tables.xlsx")
     names = [path.stem for path in plant.glob("*.csv")]
-    assert len(names) == 7
+    assert len(names) == 8
     for name in names:
         header, *body = book[name].values
         for cells, row in zip(body, rows(plant, name), strict=True):

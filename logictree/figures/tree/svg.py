@@ -13,9 +13,12 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING
 
+from logictree.figures.svg import NARROW, Canvas, Stamp
 from logictree.figures.tree.outline import Fork, Twig, outline
+from logictree.study.described.words import capital
 
 if TYPE_CHECKING:
+    from logictree.study.described.names import Names
     from logictree.study.study import Study
     from logictree.tree.tree import Subtree
 
@@ -58,27 +61,26 @@ class _Box:
 BOLD, ITALIC, DASHED = ' font-weight="bold"', ' font-style="italic"', ' stroke-dasharray="3 3"'
 
 
-def subtree_svg(study: Study, subtree: Subtree) -> str:
-    """One source or region, for use inline in HTML or as a file."""
-    return subtrees_svg(study, [subtree])
-
-
-def subtrees_svg(study: Study, subtrees: Sequence[Subtree]) -> str:
-    """Several, one under another."""
+def subtrees_svg(study: Study, subtrees: Sequence[Subtree], names: Names, stamp: Stamp) -> str:
+    """One under another, for use inline in HTML or as a file."""
     page = _Box()
     for subtree in subtrees:
-        page.place(_subtree(study, subtree), MARGIN, page.height + (3 * MARGIN if page.parts else MARGIN))
-    width, height = round(page.width + MARGIN), round(page.height + MARGIN)
+        page.place(
+            _subtree(study, subtree, names), MARGIN, page.height + (3 * MARGIN if page.parts else MARGIN)
+        )
+    foot = Canvas(round(max(page.width + MARGIN, NARROW)))
+    width, height = foot.width, round(foot.stamp(stamp, page.height + 4) + 6)
     label = escape(xml_text(f"Logic tree of {subtrees[0].name if len(subtrees) == 1 else study.title}"))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
         f'viewBox="0 0 {width} {height}" role="img" aria-label="{label}" font-family="{FONT}">'
-        f'<rect width="{width}" height="{height}" fill="#fff"/>{"".join(page.parts)}</svg>'
+        f'<rect width="{width}" height="{height}" fill="#fff"/>{"".join(page.parts + foot.parts)}</svg>'
     )
 
 
-def _subtree(study: Study, subtree: Subtree) -> _Box:
+def _subtree(study: Study, subtree: Subtree, names: Names) -> _Box:
     shown, box = outline(study, subtree), _Box()
+    _in_words(shown.forks, names)
     box.write(shown.title or shown.name, 0, NOTES_WIDTH, 15, INK, BOLD)
     box.write(shown.caption + ("" if shown.forks else "; no nodes"), 0, NOTES_WIDTH, SMALL, GREY)
     for note in shown.notes:
@@ -97,6 +99,18 @@ def _subtree(study: Study, subtree: Subtree) -> _Box:
         box.height = top
         box.write(f"{subject}: {note}", 26, NOTES_WIDTH, 11, INK)
     return box
+
+
+def _in_words(forks: list[Fork], names: Names) -> None:
+    """The terminal's outline keeps the names, which pins need."""
+    for fork in forks:
+        fork.title = capital(names.own(fork.name, beneath=True))
+        for twig in fork.twigs:
+            if not twig.title:
+                twig.title = names.branch(fork.name, twig.label)
+                said = twig.title.startswith(f"{twig.label.replace('_', ' ')}, ") and ", " not in twig.detail
+                twig.detail = "" if said else twig.detail
+            _in_words(twig.forks, names)
 
 
 class _Painter:

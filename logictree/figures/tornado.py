@@ -4,14 +4,14 @@ import math
 from functools import lru_cache
 
 from logictree.figures.axes import BELOW_AXIS, Axis, draw_x_axis
+from logictree.figures.kind import Kind
+from logictree.figures.spread import SLATE
 from logictree.figures.summary import RunSummary
 from logictree.figures.svg import (
-    BLUE,
     FAINT,
     GREY,
     INK,
     MUTED,
-    VERMILION,
     WIDE,
     Canvas,
     Figure,
@@ -23,9 +23,9 @@ from logictree.figures.svg import (
 from logictree.figures.words import counted, figures, percent, rate_label
 
 MOST_NODES = 15
-LEFT, RIGHT, SHARES, TOP, ROW = 262, 750, 764, 68, 25
+LEFT, RIGHT, SHARES, TOP, ROW = 300, 750, 764, 68, 25
 LABEL_ROOM, SHARE_ROOM = 92, 86  # for a branch's id beyond each end of the widest bar; for a share of 1
-PALE = {BLUE: "#b3d5e8", VERMILION: "#f2cfb3"}
+SHARED, MOTION = Key("Shared by sources", SLATE), Key("Ground motion", INK)
 
 
 def ranked_nodes(found: RunSummary, site: int, imt: int, rate: int) -> list[tuple[int, float]]:
@@ -35,7 +35,7 @@ def ranked_nodes(found: RunSummary, site: int, imt: int, rate: int) -> list[tupl
     return sorted(known, key=lambda pair: -pair[1])
 
 
-def tornado_figure(found: RunSummary, site: int, imt: int, rate: int) -> Figure | None:
+def draw(found: RunSummary, site: int, imt: int, rate: int) -> Figure | None:
     ranked = ranked_nodes(found, site, imt, rate)
     if not ranked:
         return None
@@ -50,17 +50,16 @@ def tornado_figure(found: RunSummary, site: int, imt: int, rate: int) -> Figure 
     draw_x_axis(canvas, x, bottom, TOP)
     canvas.line((x.at(mean), TOP - 4, x.at(mean), bottom), INK, 1.3)
     canvas.text(x.at(mean), TOP - 9, f"Mean {figures(mean)} g", "middle", 11, bold=True)
-    colours = [VERMILION if found.nodes[node] in found.motion_nodes else BLUE for node, _ in shown]
-    for row, ((node, share), colour) in enumerate(zip(shown, colours, strict=True)):
+    owners = [_owner(found, node) for node, _ in shown]
+    for row, ((node, share), (_, colour, *_)) in enumerate(zip(shown, owners, strict=True)):
         y = TOP + (row + 0.5) * ROW
-        _name(canvas, y, found.nodes[node], float(found.arrays["branch_reach"][imt, branches[node][0]]))
+        _name(canvas, y, found.node_labels[node], float(found.arrays["branch_reach"][imt, branches[node][0]]))
         _bar(canvas, x, y, found, imt, {branch: levels[branch] for branch in branches[node]}, colour)
         _share(canvas, y, share, colour)
     if rest := ranked[len(shown) :]:
         canvas.text(LEFT - 8, bottom - ROW / 2 + 4, counted(len(rest), "other node"), "end", 11, MUTED)
         _share(canvas, bottom - ROW / 2, sum(share for _, share in rest), GREY)
-    sides = {BLUE: "Source node", VERMILION: "Ground-motion node"} if found.study else {BLUE: "Node"}
-    end = canvas.legend(8, bottom + BELOW_AXIS, [Key(sides[c], c) for c in sides if c in colours])
+    end = canvas.legend(8, bottom + BELOW_AXIS, list(dict.fromkeys(owners))) + 16
     remark = "A circle is a branch; its area shows its weight."
     if any(map(math.isinf, plotted)):
         remark += " An arrow is a branch beyond the levels computed."
@@ -69,8 +68,17 @@ def tornado_figure(found: RunSummary, site: int, imt: int, rate: int) -> Figure 
         end += 16
         remark = "A branch whose curve falls to 0 before it has this rate is left out."
         canvas.text(WIDE - 8, end - 4, remark, "end", 11, MUTED)
-    subtitle = f"{found.sites[site]}, {found.imts[imt]} at {rate_label(found.rates[rate])}"
-    return canvas.finish("Sensitivity to each node", subtitle, end, found.illustrative)
+    subtitle = f"{found.place(site, imt)} at {rate_label(found.rates[rate])}"
+    return canvas.finish("Sensitivity to each node", subtitle, end, found.stamp)
+
+
+def _owner(found: RunSummary, node: int) -> Key:
+    users = found.node_users.get(found.nodes[node])
+    if not users:
+        return Key("Node", SLATE)
+    if users[-1] >= len(found.sources):
+        return MOTION
+    return SHARED if len(users) > 1 else found.source_key(users[0])._replace(width=0, dash="")
 
 
 def _axis(imt: str, levels: list[float]) -> Axis:
@@ -93,9 +101,9 @@ def _stripes(bottom: int) -> str:
 def _name(canvas: Canvas, y: float, name: str, reach: float) -> None:
     nested = reach < 1 - 1e-9
     if not nested and text_width(name, 11) > LEFT - 18:
-        dots = [index + 1 for index, letter in enumerate(name[:-1]) if letter == "."] or [len(name) // 2]
-        cut = min(dots, key=lambda index: abs(index - len(name) / 2))
-        for part, drop in ((name[:cut], -2), (name[cut:], 9.5)):
+        gaps = [index + 1 for index, letter in enumerate(name[:-1]) if letter in " ."] or [len(name) // 2]
+        cut = min(gaps, key=lambda index: abs(index - len(name) / 2))
+        for part, drop in ((name[:cut].rstrip(), -2), (name[cut:], 9.5)):
             canvas.text(LEFT - 8, y + drop, shorten(part, LEFT - 18, 11), "end", 11)
         return
     canvas.text(LEFT - 8, y + (-1 if nested else 4), shorten(name, LEFT - 18, 11), "end", 11)
@@ -106,14 +114,14 @@ def _name(canvas: Canvas, y: float, name: str, reach: float) -> None:
 def _bar(
     canvas: Canvas, x: Axis, y: float, found: RunSummary, imt: int, levels: dict[int, float], colour: str
 ) -> None:
-    ids, weights = found.arrays["branch_id"], found.arrays["branch_weight"][imt]
+    ids, weights = found.branch_labels, found.arrays["branch_weight"][imt]
     beyond = {-math.inf: LEFT + LABEL_ROOM - 22.0, math.inf: RIGHT - LABEL_ROOM + 22.0}
     places = {b: beyond.get(level) or x.at(level) for b, level in levels.items() if not math.isnan(level)}
     if not places:
         return
     order = sorted(places, key=places.__getitem__)
     start, end = places[order[0]], places[order[-1]]
-    canvas.box(start, y - 3, end - start, 6, PALE[colour])
+    canvas.polygon((start, y - 3, end, y - 3, end, y + 3, start, y + 3), colour, 0.3)
     for branch in sorted(order, key=weights.__getitem__, reverse=True):
         at, level, weight = places[branch], levels[branch], float(weights[branch])
         if math.isinf(level):
@@ -134,3 +142,12 @@ def _bar(
 def _share(canvas: Canvas, y: float, share: float, colour: str) -> None:
     canvas.box(SHARES, y - 6, SHARE_ROOM * share, 12, colour)
     canvas.text(SHARES + SHARE_ROOM * share + 4, y + 4, percent(share), size=11)
+
+
+KIND = Kind(
+    ("site", "imt", "rate"),
+    draw,
+    "sensitivity",
+    "The ground motion at this rate if one branch had all of its node's weight, and each node's "
+    "share of the variance of the rate at the mean's ground motion.",
+)
