@@ -24,7 +24,7 @@ from logictree.periods import parse_imt
 from logictree.problems import InputError, Position, Problem, nearest, suggest
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
-from logictree_models.units import Measure, converted, kind_of, size_of, split_unit
+from logictree_models.units import PERIOD, Measure, converted, kind_of, listening, size_of, split_unit
 
 _TOTALS = ("total", "totals", "grand total", "sum", "合計", "合计", "總計", "总计")
 _FLAGS = {
@@ -105,7 +105,8 @@ class Table:
         """What is read inside does not count as used."""
         used, self.used_rows = self.used_rows, self.used_rows.copy()
         try:
-            yield
+            with listening(None):
+                yield
         finally:
             self.used_rows = used
 
@@ -289,6 +290,8 @@ class Row:
         """From PGA, SA(0.2), 0.2 or 10 Hz, or a number under a heading of frequencies."""
         text = self.text("period")
         try:
+            if is_number(text):
+                PERIOD.read(self.typed("period"))
             return parse_imt(text.replace(",", ".") if text[:1].isalpha() else repr(self.number("period")))
         except ModelError as error:
             raise self._error("period", error.message, error.fix) from None

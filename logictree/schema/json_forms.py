@@ -22,6 +22,11 @@ TEXT: Json = {"type": "string"}
 SCALAR: Json = {"type": ["string", "number", "boolean"]}
 WITH_UNIT: Json = TEXT | {"pattern": r"^[-+]?[0-9.]+([eE][-+]?[0-9]+)? *([^ 0-9.,+-]|1/)"}
 INCLUDE: Json = TEXT | {"description": "A YAML file to paste here. Keys beside `include` replace its keys."}
+# It may be a mapping, since a source may have this name.
+REPLACES: Json = {
+    "type": ["array", "object"],
+    "description": "The included names that are replaced on purpose.",
+}
 NOTE: Json = SCALAR | {"description": "The team's reasons, shown in drawings and reports."}
 LABEL: Json = SCALAR | {"description": "What figures and the report show in place of its name."}
 ILLUSTRATIVE: Json = {"type": "boolean", "description": "Marks a stand-in, which reports then list."}
@@ -115,7 +120,7 @@ class Forms:
         about = "Named nodes: one choice wherever `$name` stands, so fully correlated."
         nodes = {"type": "object", "description": about, "additionalProperties": _ref("anything")}
         known = {"include": INCLUDE, "note": NOTE, "illustrative": ILLUSTRATIVE, "nodes": nodes}
-        known["replaces"] = _ref("replaces")
+        known["replaces"] = REPLACES
         if not self._nodes:
             return {"include": INCLUDE}
         return {key: known[key] for key in keys or known}
@@ -267,10 +272,6 @@ def _language() -> dict[str, Json]:
             "type": "string",
             "pattern": r"^\$.",
             "description": "A named node: $name or $name.field.",
-        },
-        "replaces": {
-            "type": ["array", "object"],  # a source may have this name
-            "description": "Beside `include`: the included sources or regions that are replaced on purpose.",
         },
         "included": form({}) | {"required": ["include"]},
         "weight": either(share, by_period, _ref("formula"), _ref("included")),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from logictree.formats.files import InputFiles
+from logictree.formats.table_cells import is_number
 from logictree.formats.tables import numbers, read_table
 from logictree.periods import PGA_PERIOD, at_period, imt_name, parse_imt
 from logictree.problems import suggest
@@ -31,7 +32,7 @@ from logictree_calculators.formula import Formula
 from logictree_calculators.motion import MODEL_VARIABLES, RUPTURE_VARIABLES, Quantity, Site, Varying
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
-from logictree_models.units import Measure, doubt, in_own_unit
+from logictree_models.units import PERIOD, Measure, doubt, in_own_unit
 
 VARIABLES = RUPTURE_VARIABLES | MODEL_VARIABLES | {"vs30", "period"}
 # Files of format 1 may use the other variables' names for their own, which then hide them.
@@ -120,6 +121,8 @@ class QuantityReader:
                         f"{imt_name(period)} is given twice, as {spelt[period]} and {key}", "remove one"
                     )
                 spelt[period] = key
+                if is_number(key) and not PERIOD.plausible(period):
+                    doubt(typed[key], *PERIOD.complaint(period))
                 entries[period] = entry
         return self._interpolate([("", entries)], Mistake(("by_period",), "", ""))
 

@@ -15,9 +15,16 @@ from logictree.schema.fields import Schema
 from logictree.schema.mistakes import Mistake, Mistakes, gather, parse, parse_field, refuse, under
 from logictree.schema.run_schema import EdgeList, EdgeRange, LevelList, LevelRange, Run, SiteEntry
 from logictree_calculators.motion import Site
+from logictree_models.units import Measure, doubt
 
-BIN_KEYS = ("magnitude_bins", "distance_bins", "epsilon_bins")
+BIN_KEYS = {
+    "magnitude_bins": Measure("Mw", high=11),
+    "distance_bins": Measure("km", high=20_100),
+    "epsilon_bins": Measure("sigma", -100, 100),
+}
 UNKNOWN_DEPTH = re.compile(r"(-999([.,]0*)?)?")  # in any unit
+DEEP_UNDER_ROCK = 0.3  # km
+SOIL = 700.0  # m/s
 SITE_COLUMNS = ("id", "lon", "lat", "vs30")
 OPENQUAKE_COLUMN = "openquake_"  # starts the heading of an entry of a site's `openquake`
 
@@ -79,10 +86,20 @@ def _levels(run: dict[str, Any]) -> dict[float | None, tuple[float, ...]]:
 def _bins(deaggregation: Any) -> dict[str, tuple[float, ...]]:
     def edges(key: str) -> tuple[str, tuple[float, ...]]:
         with under("deaggregation", key):
-            return key, _series(deaggregation[key], EdgeRange, EdgeList)
+            return key, _series(_in_unit(deaggregation[key], BIN_KEYS[key]), EdgeRange, EdgeList)
 
     given = [key for key in BIN_KEYS if isinstance(deaggregation, dict) and key in deaggregation]
     return dict(gather(partial(edges, key) for key in given))
+
+
+def _in_unit(value: Any, measure: Measure) -> Any:
+    if not isinstance(value, dict | list):
+        return measure.read(value)
+    read = {}
+    for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+        with under(key):
+            read[key] = measure.read(item)
+    return read if isinstance(value, dict) else list(read.values())
 
 
 def _series(value: Any, as_range: type[LevelRange | EdgeRange], as_list: type[Schema]) -> tuple[float, ...]:
@@ -117,13 +134,32 @@ def _sites(run: dict[str, Any], files: InputFiles) -> dict[str, SiteEntry]:
         return sites
 
 
+def _checked_site(given: Any) -> SiteEntry:
+    site = parse(SiteEntry, given)
+    upper, lower = site.z1pt0, site.z2pt5
+    unknown = "leave it out, or write -999, if it is not known: each model then takes its own"
+    if upper and lower and upper > lower:
+        message = f"z1pt0, {upper:g} km, is below z2pt5, {lower:g} km, but Vs 1.0 km/s is reached first"
+        doubt(given["z1pt0"], message, f"are they swapped? if z1pt0 is in m, write {upper:g} m")
+    elif upper and upper > DEEP_UNDER_ROCK and site.vs30 >= 1000 and not isinstance(given["z1pt0"], str):
+        message = f"z1pt0 is {upper:g} km, though a Vs30 of {site.vs30:g} reaches 1.0 km/s within 30 m"
+        doubt(
+            given["z1pt0"], message, f"if it is in m, write {upper:g} m; if it is meant, write {upper:g} km"
+        )
+    for key, depth in (("z1pt0", upper), ("z2pt5", lower)):
+        if depth == 0 and site.vs30 < SOIL and not isinstance(given[key], str):
+            message = f"a {key} of 0 puts hard rock at the surface of a site whose Vs30 is {site.vs30:g}"
+            doubt(given[key], message, f"{unknown}; if it is meant, write 0 km")
+    return site
+
+
 def _listed_site(entry: Any, index: int) -> SiteEntry:
     with under(index):
         if isinstance(entry, dict):
             entry = {
                 {"longitude": "lon", "latitude": "lat"}.get(key, key): item for key, item in entry.items()
             }
-        return parse(SiteEntry, entry)
+        return _checked_site(entry)
 
 
 def _site_table(value: Any, files: InputFiles) -> Table:
@@ -159,6 +195,6 @@ def _tabled_site(row: Row, columns: Sequence[str]) -> SiteEntry:
             if column.startswith(OPENQUAKE_COLUMN) and (text := row.text(column))
         }
     try:
-        return parse(SiteEntry, entry)
+        return _checked_site(entry)
     except Mistakes as error:
         raise Mistakes(*(replace(f, position=row.position(str(f.keys[0]))) for f in error.mistakes)) from None

@@ -65,17 +65,33 @@ class SourceFacts:
 
     @cached_property
     def distances(self) -> Floats:
-        """The least Rrup of any leaf, at each site."""
+        """The least Rrup of any leaf, at each site; for finite ruptures in a zone, a lower bound of it."""
         return self.distance(
             np.array([site.lon for site in self.sites]), np.array([site.lat for site in self.sites])
         )
 
     def distance(self, lon: Floats, lat: Floats) -> Floats:
-        bodies = [
-            *(Surface((section,)) for section in self.sections),
-            *(b for b in self.bodies if not isinstance(b, Surface)),
-        ]
-        return np.min([body.distance(lon, lat) for body in bodies], axis=0)
+        found = [Surface((section,)).distance(lon, lat) for section in self.sections]
+        for zone, reach in self._reaches.items():
+            found.append(np.maximum(zone.distance(lon, lat) - reach, zone.depth_range[0]))
+        return np.min(found, axis=0)
+
+    @cached_property
+    def _reaches(self) -> dict[Any, float]:
+        """For each zone, the most km by which a rupture can extend from its hypocentre."""
+        largest: dict[Any, float] = {}
+        for recurrence in self.recurrences:
+            if not isinstance(ruptures := recurrence.ruptures, FloatingRuptures):
+                largest[ruptures] = max(largest.get(ruptures, 0.0), recurrence.mfd.magnitude_range[1])
+        reaches: dict[Any, float] = {}
+        for ruptures, magnitude in largest.items():
+            zone, (upper, lower) = ruptures.zone, ruptures.zone.depth_range
+            reaches.setdefault(zone, 0.0)
+            for mechanism in zone.mechanisms if ruptures.size else ():
+                (area,), (width,) = ruptures.size.area_and_width(np.array([magnitude]), mechanism.rake)
+                width = min(width, (lower - upper) / math.sin(math.radians(mechanism.dip)))
+                reaches[zone] = max(reaches[zone], math.hypot(area / width / 2, width))
+        return reaches
 
     def summary(self) -> dict[str, Any]:
         """Ranges are over the leaves, and in a fault system over its rupture sources too."""

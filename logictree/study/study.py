@@ -20,6 +20,7 @@ from logictree.study.checks.causes import by_cause
 from logictree.study.checks.formulas import failing_formulas
 from logictree.study.checks.likely_mistakes import likely_mistakes
 from logictree.study.checks.plausibility import Doubts
+from logictree.study.checks.rates import implausible_rates
 from logictree.study.checks.tables import table_warnings
 from logictree.study.requests import deaggregation_request, fractile_method
 from logictree.study.settings import Settings, read_settings
@@ -77,6 +78,8 @@ class Study:
             *self.reading_warnings,
             *likely_mistakes(self.facts, self.tree, self.settings, self.run_file),
         ]
+        doubted = {problem.position for problem in found}
+        found += [problem for facts in self.facts for problem in implausible_rates(facts, doubted)]
         return grouped(found, {source.name for source in self.tree.sources})
 
     @property

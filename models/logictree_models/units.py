@@ -185,12 +185,18 @@ class Measure:
         return f"{figure(self.low)} " + ("or more" if self.high == math.inf else f"to {figure(self.high)}")
 
     def plausible(self, number: float) -> bool:
-        return self.low <= number <= self.high or number == 0
+        return (self.low <= number <= self.high or number == 0) and not self._in_radians(number)
+
+    def _in_radians(self, number: float) -> bool:
+        """Any angle is plausible in degrees, but for 1.57, 3.14 and their like."""
+        if self.unit != "deg" or not 0.5 < abs(number) < 6.3 or number == int(number):
+            return False
+        return min(abs(math.remainder(number, math.pi / parts)) for parts in (4, 6)) < 0.006
 
     def read(self, value: Any) -> Any:
         """The number in this unit. Anything that is no number is left for the caller to refuse."""
         if isinstance(value, float | int):
-            if not self.low <= value <= self.high and value and value is not True:
+            if not self.plausible(value) and value is not True and math.isfinite(value):
                 doubt(value, *self.complaint(value))
             return value
         if not (isinstance(value, str) and (typed := split_unit(value))):
@@ -200,6 +206,8 @@ class Measure:
         if size < 0 and typed[0] < 0:
             raise ModelError(f"'{value}' has both a minus sign and a side", "keep one of them")
         number = converted(typed[0], size)
+        if typed[1].lower().startswith("rad") and abs(number - round(number)) < 0.15:
+            number = float(round(number))  # 1.571 rad is a dip of 90, and not beyond it
         if size != 1 and not self.plausible(number):
             message, _ = self.complaint(number)
             doubt(
@@ -213,7 +221,11 @@ class Measure:
             return size
         kind, other = KINDS[self.unit], kind_of(unit)
         units = ", ".join(list(kind.sizes)[:7])
-        fix = f"give it in one of {units}; a bare number is in {self.unit}" if units else "check the key"
+        fix = (
+            f"give it in one of {units}; a bare number is in {self.unit}"
+            if units
+            else "check that it is the right value for this key"
+        )
         if other:
             message = f"'{typed}' is {other.name}, and this is {kind.name}"
             raise ModelError(message, f"{self.hint}; {fix}" if self.hint and "/yr" in f"/{unit}" else fix)
@@ -228,12 +240,14 @@ class Measure:
         """Advice for a bare number that another unit would make plausible."""
         kind = KINDS[self.unit]
         for unit in kind.mistaken:
-            if number and not self.plausible(number) and self.plausible(number * kind.sizes[unit]):
+            if number and not self.plausible(number) and self.plausible(converted(number, kind.sizes[unit])):
                 return f"if it is in {unit}, write {figure(number)} {unit}"
         return ""
 
     def complaint(self, number: float) -> tuple[str, str]:
         message = f"{self.said(number)} is outside the plausible range, {self.span}"
+        if self.low <= number <= self.high:
+            message = f"{self.said(number)} looks like an angle in radians"
         fix = self.guess(number) or self.hint or "check the number"
         return message, fix + (f"; if it is meant, write {self.said(number)}" if self.unit else "")
 
@@ -253,5 +267,6 @@ DISTANCE = Measure("km", high=5000)
 YEARS = Measure("yr", 1, 1e9, "is it an annual rate? the years are 1 / rate")
 ACTIVITY = Measure("/yr", high=100, hint="is it an interval in years? the rate is 1 / years")
 LEVEL = Measure("g", high=100)
+PERIOD = Measure("s", high=20, hint="is it a frequency? write it with Hz, or head its column Frequency (Hz)")
 EPSILON = Measure("sigma", -10, 10)
 LN_SIGMA = Measure("ln", 0.05, 2, "is it a percentage? a scatter of 60% is about 0.6")

@@ -5,16 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from logictree.problems import Problem, once_each
+from logictree.study.checks.digitising import digitising_slips
 from logictree.study.settings import Settings
 from logictree.study.source_facts import SourceFacts
-from logictree.tree.nodes import Expression, Items, locate, walk
+from logictree.tree.nodes import Expression, locate
 from logictree.tree.tree import Subtree, Tree
 from logictree_calculators.ruptures import FloatingRuptures
-from logictree_models.geometry.sphere import RADIUS, vectors
 
 OVERSIZE = 10.0  # times the fault's area: about a magnitude unit more than it can hold
 MAGNITUDE_SLACK = 0.05
-STRAY = 1000.0  # km
 
 
 def likely_mistakes(
@@ -22,28 +21,11 @@ def likely_mistakes(
 ) -> list[Problem]:
     facts = [each for each in sources if each.recurrences]
     found = [*_twins(facts), *(mistake for each in facts for mistake in _oversized(each))]
-    found += [mistake for each in facts for mistake in _stray_points(each.subtree)]
+    found += [mistake for each in facts for mistake in digitising_slips(each)]
     if settings:
         found += _out_of_range(run_file, settings, facts)
         found += [mistake for region in tree.regions for mistake in _model_ranges(region, settings, facts)]
     return once_each(found)
-
-
-def _stray_points(subtree: Subtree) -> Iterator[Problem]:
-    """A lost minus sign or a mistyped digit puts one point far from the rest of its line."""
-    for line in walk(subtree.expression):
-        if not (isinstance(line, Items) and len(line.items) > 1):
-            continue
-        points = [[getattr(x, "value", None) for x in getattr(p, "items", ())][:2] for p in line.items]
-        if not all(len(point) == 2 and all(isinstance(x, float) for x in point) for point in points):
-            continue
-        places = RADIUS * vectors(*np.array(points).T)
-        offsets = np.linalg.norm(places - np.median(places, axis=0), axis=1)
-        index = int(offsets.argmax())
-        gap = np.linalg.norm(np.delete(places, index, 0) - places[index], axis=1).min()
-        if gap > max(STRAY, 10 * np.delete(offsets, index).max() * (len(points) > 2)):
-            message = f"this point lies over {STRAY:,.0f} km from the others"
-            yield Problem(line.items[index].position, subtree.name, message, "check its signs and digits")
 
 
 def _warning(facts: SourceFacts, keys: tuple[str, ...], message: str, fix: str) -> Problem:
@@ -114,9 +96,12 @@ def _out_of_range(run_file: Expression, settings: Settings, facts: list[SourceFa
                 f"beyond max_distance ({limit:g} km), and adds nothing"
             )
             swapped = swappable.any() and each.distance(lat[swappable], lon[swappable]).min() <= limit
+            mirrored = min(each.distance(-lon, lat).min(), each.distance(lon, -lat).min()) <= limit
             fix = (
                 "are lon and lat swapped, here or in the sites? lon comes first"
                 if swapped
+                else "is a minus sign lost, here or in the sites? west and south are negative"
+                if mirrored and each.distances.min() > 2 * limit
                 else "check its coordinates, or raise max_distance"
             )
             found.append(_warning(each, (), message, fix))

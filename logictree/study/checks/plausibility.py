@@ -16,16 +16,17 @@ class Doubts:
 
     def __init__(self, file: Position) -> None:
         self._file = file
-        self._found: dict[tuple[Position, str], str] = {}
+        self._found: dict[Position, tuple[str, str]] = {}
 
     def __call__(self, value: Any, message: str, fix: str) -> None:
-        self._found.setdefault((getattr(value, "position", None) or self._file, message), fix)
+        """A later doubt replaces an earlier one of the same value: it has seen the value's neighbours."""
+        self._found[getattr(value, "position", None) or self._file] = message, fix
 
     def advise(self, error: Problem) -> Problem:
         """A value that is refused may have raised a doubt too, whose advice names the likely slip."""
-        for (position, _), fix in self._found.items() if _OUT_OF_RANGE.search(error.message) else ():
-            if position == error.position and not fix.startswith("check "):
-                return replace(error, fix=fix.partition("; if it is meant")[0])
+        _, fix = self._found.get(error.position, ("", "check "))
+        if _OUT_OF_RANGE.search(error.message) and not fix.startswith("check "):
+            return replace(error, fix=fix.partition("; if it is meant")[0])
         return error
 
     def problems(self, subtrees: Mapping[str, Expression]) -> list[Problem]:
@@ -37,7 +38,7 @@ class Doubts:
         for name, expression in subtrees.items():
             places = dict(_places(expression, name, seen)) | places
         alike: dict[tuple[Any, ...], list[Problem]] = {}
-        for (position, message), fix in sorted(self._found.items()):
+        for position, (message, fix) in sorted(self._found.items()):
             subject = places.get(position, "")
             along = subject or (position.sheet, position.column)
             words = "".join(letter for letter in message if letter.isalpha() and letter != "e")

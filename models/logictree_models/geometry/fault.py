@@ -12,6 +12,7 @@ from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 from logictree_models.geometry import sphere, values
 from logictree_models.geometry.mesh import Mesh
+from logictree_models.geometry.slips import blaming_strays
 
 LEAST_ANGLE = 20.0  # degrees from strike, under which a dip direction does not pick a side
 LONGEST_STRIP = 100.0  # km over which a great circle is straight on a site's map
@@ -62,8 +63,11 @@ class FaultSection(values.Value):
     dip_direction: float | None = None
 
     def __post_init__(self) -> None:
+        typed = values.floats(self.trace), ("trace",)
+        with blaming_strays(typed):
+            trace = _measure(typed[0]).vertices
         self._set(
-            trace=_measure(values.floats(self.trace)).vertices,
+            trace=trace,
             dips=values.floats(self.dips),
             upper_depth=float(self.upper_depth),
             lower_depth=float(self.lower_depth),
@@ -73,11 +77,13 @@ class FaultSection(values.Value):
         self._check_dips()
         if self.dip_direction is not None and not abs(self._facing) >= math.sin(math.radians(LEAST_ANGLE)):
             right = self._trace.right_azimuth
-            raise ModelError(
-                f"dip_direction {self.dip_direction:g} is nearly along the strike, {(right - 90) % 360:.0f}",
-                f"give a direction near {right:.0f} or {(right + 180) % 360:.0f}",
-                ("dip_direction",),
-            )
+            with blaming_strays(typed):
+                raise ModelError(
+                    f"dip_direction {self.dip_direction:g} is nearly along the strike, "
+                    f"{(right - 90) % 360:.0f}",
+                    f"give a direction near {right:.0f} or {(right + 180) % 360:.0f}",
+                    ("dip_direction",),
+                )
 
     def _check_dips(self) -> None:
         above = -math.inf

@@ -11,6 +11,7 @@ from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 from logictree_models.geometry import sphere, values
 from logictree_models.geometry.mesh import Mesh
+from logictree_models.geometry.slips import blaming_strays
 
 Edges = tuple[tuple[tuple[float, float, float], ...], ...]
 
@@ -28,7 +29,9 @@ class InterfaceSection(values.Value):
     edges: Edges
 
     def __post_init__(self) -> None:
-        self._set(edges=_checked(tuple(values.floats(edge) for edge in self.edges)))
+        edges = tuple(values.floats(edge) for edge in self.edges)
+        with blaming_strays(*((edge, ("edges", index)) for index, edge in enumerate(edges))):
+            self._set(edges=_checked(edges))
 
     @cached_property
     def coarse_mesh(self) -> Mesh:

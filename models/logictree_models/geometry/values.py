@@ -40,7 +40,9 @@ def check_depth_range(upper: float, lower: float) -> None:
     if lower <= upper:
         raise ModelError(
             f"lower_depth {lower:g} km is not below upper_depth {upper:g} km",
-            "make lower_depth the larger",
+            f"if upper_depth is in m, write {upper:g} m"
+            if upper >= 100 > lower
+            else "make lower_depth the larger",
             ("lower_depth",),
         )
 
