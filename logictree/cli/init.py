@@ -13,7 +13,7 @@ from logictree.examples import bundled
 from logictree.formats.staging import write_folder
 from logictree.problems import suggest
 
-EXAMPLES = ("starter", "diablo_canyon", "hanford", "taiwan")
+EXAMPLES = ("starter", "ceus", "diablo_canyon", "hanford", "taiwan")
 
 
 def init(
@@ -40,7 +40,10 @@ def init(
         write_folder(folder, contents)
     except OSError as error:
         raise RunError(f"{folder}: nothing was written ({error.strerror or error})") from error
-    print(printable(f"Wrote {len(files)} files to {folder}. The inputs are illustrative, not a real site's."))
+    origin = (
+        "the USGS's 2018 model, in nodes of ours" if name == "ceus" else "illustrative, not a real site's"
+    )
+    print(printable(f"Wrote {len(files)} files to {folder}. The inputs are {origin}."))
     print("Edit run.yaml (sites and settings), ssc.yaml (sources) and gmc.yaml (ground motion). Next:\n")
     if folder.resolve() != Path.cwd().resolve():
         print(printable(f"  cd {_quoted(str(folder))}"))

@@ -20,7 +20,7 @@ def test_the_starter_has_the_paths_of_its_nodes_and_no_warning(tmp_path):
     assert found["paths"] == thickness * valley * ridge * motion
 
 
-@pytest.mark.parametrize("example", ["starter", "diablo_canyon", "hanford", "taiwan"])
+@pytest.mark.parametrize("example", ["starter", "ceus", "diablo_canyon", "hanford", "taiwan"])
 def test_an_example_is_the_repository_s_and_names_its_own_schemas(tmp_path, example):
     logictree("init", tmp_path, "--example", example.upper().replace("_", "-"))
     assert described(tmp_path / "run.yaml") == described(ROOT / "runs" / f"{example}.yaml")
