@@ -39,12 +39,14 @@ _NOT_A_NUMBER = (
     (r"^[-+]?(nan|inf|infinity)$", "give a finite number"),
     (r"%$", "write a percentage as a fraction of 1, as 0.06 for 6%"),
     (r"\.(csv|xlsx)$", "a table is written {table: FILE, column: NAME}"),
-    (r"\d[ ;]+[-\d]", "put commas between numbers"),
+    (r"\d[ ;]+-?\d", "put commas between numbers"),
     (r"\d *[x\xd7*] *10", "write a power of ten as in 2e-3"),
     (r"^[\d.]+ */ *[\d.]+$", "write it as a decimal: only weights and shares take fractions"),
-    (r"[*+(]", "arithmetic stands only in {formula: ...}"),
+    (r"[*(]|\+(?!/?-)", "arithmetic stands only in {formula: ...}"),
     (r"^[a-z][\w.]*$", "give a number, or write $ before the name of a node"),
-    (r"", "write the number without quotes or units"),
+    (r"^[-+]?[\d.]+(e[-+]?\d+)?$", "write the number without quotes"),
+    (r"\xb1|\+/?-|^[\d.]+ *(-|to|or) *\d", "for alternatives, write {values: [...], weights: [...]}"),
+    (r"", "write one number, followed by its unit if it has one"),
 )
 
 

@@ -10,6 +10,7 @@ from logictree.schema import source_schema as schema
 from logictree.schema.mistakes import refuse, under
 from logictree_calculators.ruptures import Placement, RuptureSize, ZoneRuptures
 from logictree_models.geometry import Cells, Mechanism, Zone
+from logictree_models.geometry.slips import blaming_strays
 from logictree_models.units import doubt
 
 ZONE_KEYS = ("fixed_hypocentre", "fixed_epicentre", "top_depth", "points_below", "boundary")
@@ -41,7 +42,9 @@ def zone_ruptures(
         with under("mechanisms", index):
             mechanisms.append(Mechanism(**entry.model_dump()))
     limits = source.upper_depth, source.lower_depth
-    zone = Zone(None if cells else where, cells, depths, tuple(mechanisms), *limits)
+    ring = () if cells or np.iterable(where[0][0] if len(where) else 0) else where
+    with blaming_strays((ring, ("polygon",))):
+        zone = Zone(None if cells else where, cells, depths, tuple(mechanisms), *limits)
     return ZoneRuptures(zone, size, step, placement)
 
 

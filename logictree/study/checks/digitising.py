@@ -39,10 +39,12 @@ def digitising_slips(facts: SourceFacts) -> Iterator[Problem]:
 def _zone_points(facts: SourceFacts) -> list[Any]:
     zones = [body for body in facts.bodies if not isinstance(body, Surface)]
     found = []
-    for shape in {id(shape): shape for zone in zones for shape in (zone.polygon, zone.points)}.values():
-        if isinstance(shape, tuple):
-            found += [ring for part in shape for ring in part] if isinstance(shape[0][0], tuple) else [shape]
-    return found
+    for polygon in {id(zone.polygon): zone.polygon for zone in zones if zone.polygon}.values():
+        found += (
+            [ring for part in polygon for ring in part] if isinstance(polygon[0][0], tuple) else [polygon]
+        )
+    grids = {id(zone.cells.lon): zone.cells for zone in zones if zone.cells}.values()
+    return found + [np.column_stack([cells.lon, cells.lat]) for cells in grids]
 
 
 def _typed_at(facts: SourceFacts, lon: float, lat: float) -> Position | None:

@@ -13,6 +13,7 @@ SYSTEM = {key: value for key, value in FAULT.items() if key != "trace"} | {"kind
 APART = [{"segments": [name], "slip_share": 1} for name in "ab"]
 LINKED = [{"segments": ["a", "b"], "slip_share": 1}]
 INTERFACE = {key: FAULT[key] for key in ("region", "rake", "rate", "mfd")} | {"kind": "interface"}
+AREA = {key: value for key, value in POINT.items() if key not in ("points", "cell")} | {"kind": "area"}
 
 
 def said(folder, source, **settings):
@@ -41,6 +42,12 @@ def test_traces(tmp_path, trace, message):
     assert [bool(re.search(message, line)) for line in found] == [True] * bool(message), found
 
 
+def test_a_grid_point_that_lost_its_sign(tmp_path):
+    write(tmp_path, "lon,lat,share\n10,45,0.25\n10.1,45,0.25\n-10.2,45,0.25\n10.3,45,0.25\n", "g.csv")
+    (warning,) = said(tmp_path, POINT | {"points": "g.csv", "cell": 0})
+    assert "[-10.2, 45] lies" in warning
+
+
 def test_a_trace_from_a_file_names_its_point(tmp_path):
     line = {"type": "LineString", "coordinates": [[10, 44.8], [10.01, 45.2], [10.02, 45.0]]}
     write(tmp_path, json.dumps(line), "f.json")
@@ -56,6 +63,7 @@ def test_a_trace_from_a_file_names_its_point(tmp_path):
             INTERFACE | {"edges": [[[10, 44, 5], [-10, 45, 5], [10, 46, 5]], [[9, 44, 30], [9, 46, 30]]]},
             "s.edges.1.2",
         ),
+        (AREA | {"polygon": [[10, 44], [-11, 44], [11, 46], [10.5, 46.2], [10, 46]]}, "s.polygon.2"),
     ],
 )
 def test_a_lost_sign_is_named_and_not_what_follows_from_it(tmp_path, source, subject):
