@@ -68,6 +68,12 @@ def differences(theirs: dict[str, str]) -> str:
     )
 
 
+@cache
+def package_digest(package: str) -> str:
+    """Of its code, and of what its pages are made from."""
+    return _hash([package], lambda path: path.suffix in (".py", ".html", ".css", ".js", ".npz"))
+
+
 def _installed(*names: str) -> dict[str, str]:
     versions = {}
     for name in names:

@@ -1,5 +1,6 @@
 """Writes the page, the workbook and the figures for a result folder."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from logictree.figures.summary import RunSummary
@@ -18,10 +19,12 @@ def write_files(
     suffix: str = "svg",
     all_figures: bool = False,
     adding: bool = False,
+    meanwhile: Callable[[], None] = lambda: None,
 ) -> list[str]:
     """Returns the figures' names. `given` has the sites, IMTs, nodes and sources that were asked for.
 
-    If `adding`, the figures in the results' folder stay in the index.
+    If `adding`, the figures in the results' folder stay in the index. `meanwhile` is other work to do
+    while a second process writes the workbook.
     """
     folder, given = found.results.folder, given or {}
     if folder is None:
@@ -34,6 +37,7 @@ def write_files(
         if rows:
             marked = not all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
             write_csv(staging / "inputs.csv", iter(rows), marked)
+        meanwhile()
         text = page(found, page_sites(found, sites), first)
         (staging / "report.html").write_bytes(text.encode(errors="replace"))
         selection = select(found, given, all_figures)

@@ -86,7 +86,7 @@ class Results:
         return self._study
 
     def write(self, staging: Path, files: InputFiles) -> None:
-        """Fills the folder that `replacing` gave."""
+        """Fills the folder that `replacing` gave, but for the tables."""
         names = table_names(self.arrays)
         written = [
             *(f"{name}.csv" for name in names),
@@ -94,12 +94,6 @@ class Results:
             *(f"inputs/{name}" for name in files.hashes()),
         ]
         self.info = self.info | {"files": written}
-        labels = (
-            text for name in ("site", "source", "branch_node", "branch_id") for text in self.arrays[name]
-        )
-        marked = not all(text.isascii() for text in labels)
-        for name in names:
-            write_csv(staging / f"{name}.csv", self.rows(name), marked)
         write_netcdf(
             staging / "results.nc",
             self._variables,
@@ -107,6 +101,14 @@ class Results:
         )
         files.copy_to(staging / "inputs")
         (staging / "run.json").write_bytes(json.dumps(self.info, indent=1).encode() + b"\n")
+
+    def write_tables(self, staging: Path) -> None:
+        labels = (
+            text for name in ("site", "source", "branch_node", "branch_id") for text in self.arrays[name]
+        )
+        marked = not all(text.isascii() for text in labels)
+        for name in table_names(self.arrays):
+            write_csv(staging / f"{name}.csv", self.rows(name), marked)
 
     def _attributes(self) -> dict[str, Any]:
         return {

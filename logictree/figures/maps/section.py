@@ -8,6 +8,7 @@ import shapely
 
 from logictree.figures.axes import BELOW_AXIS, Axis, frame, round_values
 from logictree.figures.kind import Kind
+from logictree.figures.maps.footprints import rings
 from logictree.figures.maps.sources import NAMED_SITES
 from logictree.figures.summary import RunSummary
 from logictree.figures.svg import GREY, INK, MUTED, WIDE, Canvas, Figure, Key, shorten
@@ -15,13 +16,14 @@ from logictree.figures.words import signed
 from logictree.schema.source_schema import COMPASS
 from logictree.study.source_facts import SourceFacts
 from logictree_models.arrays import Floats
-from logictree_models.geometry import Surface, sphere
+from logictree_models.geometry import Cells, Surface, Zone, sphere
 
 LEFT, RIGHT, TOP = 66, WIDE - 20, 76
 LOWEST, HIGHEST = 130, 440  # of the plot, in pixels
 SHORTEST, LONGEST = 30.0, 1000.0  # km to each side of the site
 FARTHEST_AIM = 300.0  # km; beyond it, only a fault that leads the hazard turns the section
 NAMED = 16
+NEAR_CELL = 5.0  # km from the plane
 
 
 class Cut:
@@ -51,17 +53,27 @@ class Cut:
         a, b = starts[crossed], ends[crossed]
         return (a + (b - a) * (a[:, 1] / (a[:, 1] - b[:, 1]))[:, None])[:, ::2].reshape(-1, 2, 2)
 
-    def inside(self, zone: Any, half: float) -> Floats:
+    def inside(self, zone: Zone, half: float) -> Floats:
         """As `through`: the zone's hypocentral depths, where the plane lies in it."""
+        if zone.cells and zone.cells.depth is not None:
+            return self._slab(zone.cells)
         line = shapely.linestrings([(-half, 0), (half, 0)])
-        spans = []
-        for ring in [zone.outline]:
+        met = shapely.Polygon()
+        for ring in rings(zone):  # one inside another is a hole
             flat = np.column_stack(self.flat(sphere.vectors(*ring.T)))
-            if len(flat) > 2:
-                met = shapely.make_valid(shapely.polygons(flat)).intersection(line)
-                spans += [part.bounds[::2] for part in shapely.get_parts(met) if part.length]
-        pieces = [[(start, depth), (end, depth)] for start, end in spans for depth, _ in zone.depths]
+            if len(flat) > 2 and flat[:, 1].min() < 0 < flat[:, 1].max():
+                met = met.symmetric_difference(shapely.polygons(flat).buffer(0))
+        spans = [part.bounds[::2] for part in shapely.get_parts(met.intersection(line)) if part.length]
+        pieces = [[(start, depth), (end, depth)] for start, end in spans for depth, _ in zone.hypocentres]
         return np.array(pieces).reshape(-1, 2, 2)
+
+    def _slab(self, cells: Cells) -> Floats:
+        """A short level line at the depth of each cell that the plane passes."""
+        assert cells.depth is not None
+        along, across = self.flat(cells.centres)
+        near = abs(across) <= max(cells.radius, NEAR_CELL)
+        ends = along[near, None] + max(cells.radius, NEAR_CELL) * np.array([-0.7, 0.7])
+        return np.stack([ends, np.broadcast_to(cells.depth[near, None], ends.shape)], axis=-1)
 
 
 def draw(found: RunSummary, site: int) -> Figure | None:

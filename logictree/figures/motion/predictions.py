@@ -156,7 +156,7 @@ def _earthquakes(inside: list[SourceFacts], region: str, lon: float, lat: float,
     else:
         mechanism = max(ruptures.zone.mechanisms, key=lambda each: each.probability)
         dip, rake = mechanism.dip, mechanism.rake
-        top = hypocentre = sum(depth * probability for depth, probability in ruptures.zone.depths)
+        top = hypocentre = sum(depth * probability for depth, probability in ruptures.zone.hypocentres)
     top, hypocentre = round(max(top, 0), 1), round(max(hypocentre, 0), 1)
     nearest = float(main.distance(np.array([lon]), np.array([lat]))[0])
     chosen = max(float(f"{max(nearest, LEAST_DISTANCE):.2g}"), top)

@@ -113,10 +113,6 @@ class Zone(values.Value):
         near = self.cells.lon[0] if self.cells else np.ravel(self.shape.vertices[0][0])[0]
         return [sphere.lon_lat(ring[:-1] if len(ring) > 2 else ring, near) for ring in self.shape.rings]
 
-    @property
-    def outline(self) -> Floats:
-        return self.outlines[0]
-
     @cached_property
     def cap(self) -> tuple[Floats, float]:
         """The centre and radius of a circle that holds the zone."""
