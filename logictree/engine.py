@@ -19,6 +19,7 @@ from logictree.plan.leaves import Leaves
 from logictree.plan.plan import Plan
 from logictree.plan.stages import Progress, Run, Stage
 from logictree.problems import InputError, Position, Problem
+from logictree.report import write_run
 from logictree.results.checks import run_warnings
 from logictree.results.folder import FORMAT, replacing
 from logictree.results.gathering import gather
@@ -61,13 +62,7 @@ def run_study(
     with replacing(folder) as staging:
         results = _compute(study, study.settings, staging, where, cache, report, say, progress, warn)
         results.folder = folder
-        results.write(staging, study.files)
-        if report:
-            from logictree.report import write_report
-
-            progress("report", 0, 1)
-            write_report(results, staging)
-            progress("report", 1, 1)
+        write_run(results, staging, report, cache, progress)
     return results
 
 

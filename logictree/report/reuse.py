@@ -39,7 +39,9 @@ class KeptFiles:
             return False
         for name, content in kept.items():
             if name == "report.html":
-                content = np.frombuffer(dated(content.tobytes().decode(), self._results.info).encode(), np.uint8)
+                content = np.frombuffer(
+                    dated(content.tobytes().decode(), self._results.info).encode(), np.uint8
+                )
             (staging / name).parent.mkdir(exist_ok=True)
             (staging / name).write_bytes(content.data)
         return True
@@ -56,7 +58,9 @@ class KeptFiles:
 
 
 def _is_figure(name: str) -> bool:
-    return name.startswith("figures/") and name.endswith(".svg") and not {*"/\\:"} & {*name[len("figures/") :]}
+    return (
+        name.startswith("figures/") and name.endswith(".svg") and not {*"/\\:"} & {*name[len("figures/") :]}
+    )
 
 
 def _hash(results: Results, report: bool) -> bytes:

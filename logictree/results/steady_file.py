@@ -1,17 +1,17 @@
 """A file for HDF5 to write to. HDF5 cannot close a file after a failed write, and crashes the process."""
 
-import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import FileIO, RawIOBase
 from pathlib import Path
 from typing import Any
 
 
-class SteadyFile(io.RawIOBase):
+class SteadyFile(RawIOBase):
     """Never fails: once the disk has, it keeps what is written in memory. `check` raises that failure."""
 
-    def __init__(self, file: io.FileIO) -> None:
+    def __init__(self, file: FileIO) -> None:
         self._file = file
         self._position = self._size = 0
         self._failure: OSError | None = None
@@ -67,7 +67,7 @@ class SteadyFile(io.RawIOBase):
 @contextmanager
 def steady_file(path: Path) -> Iterator[SteadyFile]:
     """Close the HDF5 file within the block. A failure of the disk is raised at its end."""
-    with io.FileIO(path, "w+") as file:
+    with FileIO(path, "w+") as file:
         steady = SteadyFile(file)
         yield steady
         steady.check()

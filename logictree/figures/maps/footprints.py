@@ -57,7 +57,9 @@ class Footprints:
     def _footprint(self, found: RunSummary, source: int) -> Footprint:
         assert found.study is not None
         facts, key = found.study.facts[source], found.source_key(source)
-        zones = {ring.tobytes(): ring for b in facts.bodies if not isinstance(b, Surface) for ring in rings(b)}
+        zones = {
+            ring.tobytes(): ring for b in facts.bodies if not isinstance(b, Surface) for ring in rings(b)
+        }
         edges = {section.top_edge.tobytes(): section.top_edge for section in facts.sections}
         tops = {name: self._line(edge) for name, edge in edges.items()}
         dipping = [section for section in facts.sections if not section.vertical]
@@ -86,13 +88,18 @@ def _covered(cells: Cells) -> list[Floats] | None:
     """None if they lie on no lattice, or make so many pieces that their hull says more."""
     lon = (cells.lon - cells.lon[0] + 180) % 360 - 180 + cells.lon[0]
     steps = [cells.size or np.diff(np.unique(axis.round(6))).min(initial=np.inf) for axis in (lon, cells.lat)]
-    places = np.array([(axis - axis.min()) / step for axis, step in zip((lon, cells.lat), steps, strict=True)])
+    places = np.array(
+        [(axis - axis.min()) / step for axis, step in zip((lon, cells.lat), steps, strict=True)]
+    )
     if not np.isfinite(steps).all() or abs(places - places.round()).max() > 0.05 or places.max() > 20_000:
         return None
     width = round(places[0].max()) + 2
     numbers = np.unique(places[1].round() * width + places[0].round())
     breaks = np.diff(numbers) > 1
-    (row, first), last = np.divmod(numbers[np.append(True, breaks)], width), numbers[np.append(breaks, True)] % width
+    (row, first), last = (
+        np.divmod(numbers[np.append(True, breaks)], width),
+        numbers[np.append(breaks, True)] % width,
+    )
     if len(row) > MOST_RUNS or 2 * len(row) > len(numbers):
         return None
     ground = shapely.simplify(shapely.union_all(shapely.box(first, row, last + 1, row + 1)), 0)
