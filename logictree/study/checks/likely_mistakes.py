@@ -14,6 +14,8 @@ from logictree_calculators.ruptures import FloatingRuptures
 
 OVERSIZE = 10.0  # times the fault's area: about a magnitude unit more than it can hold
 MAGNITUDE_SLACK = 0.05
+AMPLE_DISTANCE = 1000.0  # km: a max_distance that no one need raise
+ADJOINING = 50.0  # km
 
 
 def likely_mistakes(
@@ -81,6 +83,12 @@ def _oversized(facts: SourceFacts) -> Iterator[Problem]:
             return
 
 
+def _adjoins(source: SourceFacts, others: list[SourceFacts]) -> bool:
+    outline = source.sections[0].outline if source.sections else source.bodies[0].outlines[0]
+    lon, lat = outline[:: -(-len(outline) // 8), :2].T
+    return any(other.distance(lon, lat).min() <= ADJOINING for other in others)
+
+
 def _out_of_range(run_file: Expression, settings: Settings, facts: list[SourceFacts]) -> list[Problem]:
     found = []
     lon, lat = np.array([(site.lon, site.lat) for site in settings.sites.values()]).T
@@ -89,8 +97,10 @@ def _out_of_range(run_file: Expression, settings: Settings, facts: list[SourceFa
         max(settings.run.integration.in_region("max_distance", region) for region in each.regions)
         for each in facts
     ]
+    in_range = [each for each, limit in zip(facts, reach, strict=True) if each.distances.min() <= limit]
     for each, limit in zip(facts, reach, strict=True):
-        if each.distances.min() > limit:
+        # The far sources of a regional model are neither misplaced nor cut off too soon.
+        if each not in in_range and not (limit >= AMPLE_DISTANCE and _adjoins(each, in_range)):
             message = (
                 f"it lies {each.distances.min():,.0f} km from the nearest site, "
                 f"beyond max_distance ({limit:g} km), and adds nothing"

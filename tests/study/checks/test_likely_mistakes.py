@@ -1,7 +1,7 @@
 import pytest
 
 import logictree
-from tests.builders import FAULT, SITE, node, study, write
+from tests.builders import FAULT, POINT, SITE, node, study, write
 
 ONLY_ON = {branch: {"depends_on": "n", "cases": {branch: True}, "default": False} for branch in (1, 2)}
 MISTAKES = {
@@ -33,3 +33,15 @@ def test_one_warning(tmp_path, words):
 )
 def test_none(tmp_path, run):
     assert logictree.load(write(tmp_path, run)).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("lon", "max_distance", "warned"), [(26, 1000, False), (26, 900, True), (40, 1000, True)]
+)
+def test_a_far_source_passes_only_as_part_of_a_regional_model(tmp_path, lon, max_distance, warned):
+    region = {key: value for key, value in POINT.items() if key not in ("points", "cell")}
+    region |= {"kind": "area", "polygon": [[9, 43], [27, 43], [27, 47], [9, 47]]}
+    sources = {"region": region, "far": FAULT | {"trace": [[lon, 45], [lon, 45.3]]}}
+    run = study(sources, integration={"max_distance": max_distance})
+    said = [warning.message for warning in logictree.load(write(tmp_path, run)).warnings]
+    assert any("adds nothing" in message for message in said) == warned
