@@ -7,6 +7,7 @@ from pathlib import Path
 
 from logictree.diff.change import Change
 from logictree.diff.tables import file_changes
+from logictree.formats.gis.files import sidecars
 from logictree.formats.values import Text, spelling
 from logictree.periods import imt_name
 from logictree.problems import InputError
@@ -14,7 +15,7 @@ from logictree.study.study import Study
 from logictree.tree.expand import nodes_in
 from logictree.tree.nodes import Branch, Choice, Expression, Fields, Groups, Items, Node, Scalar
 
-FILE_KEYS = ("table", "geojson", "points")
+FILE_KEYS = ("table", "gis", "geojson", "points")
 DESCRIPTION_LENGTH = 200
 
 
@@ -40,6 +41,9 @@ def tree_changes(old: Study, new: Study) -> Iterator[Change]:
         for first, second in comparison.files:
             with suppress(InputError):  # a file on a branch with no weight was never read
                 files.setdefault((old.files.locate(first), new.files.locate(second)), second)
+                beside = sidecars(first, old.files), sidecars(second, new.files)
+                for suffix in filter(beside[0].__contains__, beside[1]):
+                    files.setdefault((beside[0][suffix], beside[1][suffix]), second.strip()[:-4] + suffix)
     for (old_path, new_path), name in files.items():
         with suppress(InputError):
             yield from file_changes(str(name), old.files, old_path, new.files, new_path)

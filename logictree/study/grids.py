@@ -26,7 +26,7 @@ from logictree.schema.mistakes import (
     require_key,
     under,
 )
-from logictree.study.shapes import file_name
+from logictree.study.outlines import file_name
 from logictree.study.table_rows import rows_where
 from logictree_models import units
 from logictree_models.arrays import Floats

@@ -10,7 +10,7 @@ from logictree.formats.tables import Rows, read_table
 from logictree.periods import imt_name
 from logictree.schema.mistakes import Mistake, Mistakes, gather, refuse, under
 from logictree.schema.model_table_schema import ModelTable
-from logictree.study.shapes import file_name
+from logictree.study.outlines import file_name
 from logictree.study.table_rows import rows_where
 from logictree_models.arrays import Bools, Floats
 from logictree_models.units import LN_SIGMA, Measure

@@ -24,7 +24,7 @@ from logictree.schema.mistakes import (
     refuse,
     under,
 )
-from logictree.study.shapes import file_name
+from logictree.study.outlines import file_name
 from logictree.study.table_rows import Holes, Selection, other_site, select
 from logictree.tree.distributions import as_formula
 from logictree.tree.formulas import Unworked

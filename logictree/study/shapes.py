@@ -1,28 +1,25 @@
 """Builds a source's geometry: its rupture sources, before magnitudes and rates are put on them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from logictree.formats.files import InputFiles
-from logictree.formats.geojson import read_geometry
-from logictree.formats.values import BROKEN, Text
 from logictree.problems import suggest
 from logictree.schema import source_schema as schema
 from logictree.schema.mistakes import (
-    Keys,
     Memo,
     Mistake,
     Mistakes,
     choose,
     gather,
     parse,
-    parse_field,
     refuse,
     require_key,
     under,
 )
 from logictree.schema.run_schema import Integration
+from logictree.study.outlines import Form, OutlineReader, names_a_file
 from logictree.study.zones import ZONE_KEYS, sized, zone_ruptures
 from logictree.tree.formulas import AlreadyReportedError, Worked, read_formula
 from logictree.tree.weights import check_sum
@@ -33,6 +30,8 @@ from logictree_models.geometry import Cells, FaultSection, InterfaceSection, Sur
 from logictree_models.scaling import SCALING_LAWS, ScalingLaw
 
 Section = FaultSection | InterfaceSection
+
+OUTLINES: dict[str, Form] = {"trace": "line", "polygon": "polygon"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,42 +71,12 @@ def read_scaling(value: Any) -> ScalingLaw:
     return FormulaScaling(formula, tuple(sorted(constants.items())))
 
 
-def file_name(value: Any, *keys: str) -> Text:
-    if value is BROKEN:
-        raise Mistakes
-    if not isinstance(value, Text):
-        raise refuse("this is not a file name", "give the path from this file's folder", *keys)
-    return value
-
-
-def _parse_points(points: Any, with_depth: bool) -> tuple[tuple[float, ...], ...]:
-    """A slip made at every point of a line, such as swapping lon and lat, is reported at the first."""
-    form = "[lon, lat, depth]" if with_depth else "[lon, lat]"
-    if isinstance(points, str):
-        raise refuse(f"expected points, not '{points[:60]}'", f"write [{form}, ...], or {{geojson: FILE}}")
-    try:
-        return parse_field(schema.Edge if with_depth else schema.Line, points)
-    except Mistakes as error:
-        in_numbers = {mistake.keys[0] for mistake in error.mistakes if len(mistake.keys) > 1}
-        alike: dict[str, list[Mistake]] = {}
-        for mistake in error.mistakes:
-            if len(mistake.keys) != 1:
-                alike.setdefault(mistake.fix, []).append(mistake)
-            elif mistake.keys[0] not in in_numbers:
-                alike.setdefault("", []).append(replace(mistake, fix=f"write each point as {form}"))
-        firsts = [
-            replace(first, message=f"{first.message}, and so on in {len(more)} more") if more else first
-            for first, *more in alike.values()
-        ]
-        raise Mistakes(*firsts) from None
-
-
 class ShapeReader:
     """Equal geometries come out as one object, whichever leaves they belong to."""
 
     def __init__(self, files: InputFiles, integration: Integration) -> None:
-        self._files, self._integration = files, integration
-        self._memo = Memo()
+        self._integration = integration
+        self._outlines, self._memo = OutlineReader(files), Memo()
         self._equal: dict[Any, Any] = {}
 
     def layout(self, value: dict[str, Any]) -> Layout:
@@ -120,8 +89,8 @@ class ShapeReader:
             partial(self._rupture, value, distributed),
         ]
         steps += [
-            partial(self._points, value[key], form, (key,))
-            for key, form in (("trace", "line"), ("polygon", "polygon"))
+            partial(self._outlines.read, value[key], form, (key,))
+            for key, form in OUTLINES.items()
             if key in kind.model_fields and value.get(key) is not None
         ]
         source, (size, hypocentre, rupture), *_ = gather(steps)
@@ -175,14 +144,15 @@ class ShapeReader:
     def _section(self, given: dict[str, Any]) -> Section:
         if given.get("edges"):
             edges = gather(
-                partial(self._points, edge, "edge", ("edges", n)) for n, edge in enumerate(given["edges"])
+                partial(self._outlines.read, edge, "edge", ("edges", n))
+                for n, edge in enumerate(given["edges"])
             )
             return self._memo(("edges", *map(id, edges)), (), InterfaceSection, tuple(edges))
         if lacking := [
             key for key in ("trace", "dip", "upper_depth", "lower_depth") if given.get(key) is None
         ]:
             raise refuse(f"there is no {' or '.join(lacking)}", "add it here, or to the fault system")
-        trace = self._points(given["trace"], "line", ("trace",))
+        trace = self._outlines.read(given["trace"], "line", ("trace",))
         *above, last = given["dip"]
         for index, layer in enumerate(above):
             if layer.to_depth is None:
@@ -193,30 +163,17 @@ class ShapeReader:
             *((layer.to_depth, layer.dip) for layer in above),
             (floor if last.to_depth is None else last.to_depth, last.dip),
         )
+        if given["dip_direction"] is None and any(dip < 90 for _, dip in dips):
+            self._outlines.check_direction(trace)
         rest = (dips, given["upper_depth"], lower, given["dip_direction"])
         return self._memo(("fault", id(trace), rest), (), FaultSection, trace, *rest)
-
-    def _points(self, value: Any, kind: str, keys: Keys) -> tuple[tuple[float, ...], ...]:
-        def read() -> tuple[tuple[float, ...], ...]:
-            points = value
-            if isinstance(value, dict):
-                feature = parse(schema.GeoJson, value)
-                name = file_name(feature.geojson, "geojson")
-                path = self._files.locate(name)
-                found = read_geometry(
-                    path, self._files, feature.name, "polygon" if kind == "polygon" else "line", name.position
-                )
-                points = found if kind == "edge" else [point[:2] for point in found]
-            return _parse_points(points, kind == "edge")
-
-        return self._memo((kind, id(value)), keys, read)
 
     def _system(self, source: schema.FaultSystem, floating: Any) -> Layout:
         inherited = {key: getattr(source, key) for key in schema.Plane.model_fields}
 
         def segment(name: str, value: Any) -> tuple[Section, schema.Rate | None]:
             with under("segments", name):
-                own = value if isinstance(value, dict) and "geojson" not in value else {"trace": value}
+                own = value if isinstance(value, dict) and not names_a_file(value) else {"trace": value}
                 entry = parse(schema.Segment, own)
                 if entry.edges and len(entry.model_fields_set - {"rate"}) > 1:
                     raise refuse(
@@ -264,7 +221,7 @@ class ShapeReader:
     def _where(self, source: schema.Distributed, value: dict[str, Any]) -> Any:
         """An area's polygon, or a grid's cells."""
         if isinstance(source, schema.Area):
-            return self._points(source.polygon, "polygon", ("polygon",))
+            return self._outlines.read(source.polygon, "polygon", ("polygon",))
         assert isinstance(source, schema.Grid)
         if not isinstance(source.points, Cells):
             raise refuse("there are no points", "list them, or name a table", "points")

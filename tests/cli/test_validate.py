@@ -62,7 +62,7 @@ def assert_match(lines, *patterns):
         (TRACE, "[[500000, 3950000], [510000, 3990000]]", "not projected coordinates"),
         (TRACE, "[[-120.15 35.75], [-120.10 36.00]]", "put commas between numbers"),
         (TRACE, "[-120.15, 35.75, -120.10, 36.00]", r"each point as \[lon, lat\]"),
-        (TRACE, "trace.geojson", "or {geojson: FILE}"),
+        (TRACE, "trace.geojson", "or {gis: FILE}"),
         (WEIGHTS, "weights: [0,2,0,6,0,2]", "decimal comma"),
         (WEIGHTS, "weights: 0.2, 0.6, 0.2", r"as in \[0.2, 0.6, 0.2\]"),
         (WEIGHTS, "weight: [0.2, 0.6, 0.2]", "did you mean 'weights'"),

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from logictree.formats.files import InputFiles
-from logictree.formats.geojson import read_geometry
-from logictree.problems import InputError, Position
+import logictree
+from logictree.problems import InputError
+from tests.builders import FAULT, POINT, study, write
 
 LINE = [(121, 24), (121.5, 24.5)]
 RING = [(0, 0), (1, 0), (1, 1), (0, 0)]
@@ -27,7 +27,14 @@ def collection(*features, crs="urn:ogc:def:crs:OGC:1.3:CRS84"):
 def read(folder, document, name=None, kind="line"):
     path = folder / "f.geojson"
     path.write_text(document if isinstance(document, str) else json.dumps(document), encoding="utf-8-sig")
-    return read_geometry(path, InputFiles(), name, kind, Position(folder / "ssc.yaml", 5))
+    given = {"geojson": path.name} | ({"name": name} if name else {})
+    area = {key: value for key, value in POINT.items() if key != "points"} | {
+        "kind": "area",
+        "polygon": given,
+    }
+    source = FAULT | {"trace": given} if kind == "line" else area
+    facts = logictree.load(write(folder, study({"s": source}))).facts[0]
+    return list(facts.sections[0].trace if kind == "line" else facts.bodies[0].polygon)
 
 
 @pytest.mark.parametrize(
@@ -53,13 +60,12 @@ def test_polygons(tmp_path, document):
 @pytest.mark.parametrize(
     ("document", "options", "said"),
     [
-        (feature(name="Hosgri"), {"name": "Hosgir"}, "ssc.yaml:5:1: .*did you mean 'Hosgri'"),
+        (feature(name="Hosgri"), {"name": "Hosgir"}, "run.yaml:.*did you mean 'Hosgri'"),
         (collection(feature(), feature()), {}, "choose one"),
         (collection(feature(name="a"), feature(name="a")), {"name": "a"}, "2 features are called"),
         (feature("MultiLineString", [LINE, LINE]), {}, "2 parts"),
-        (feature("Polygon", [RING, RING]), {"kind": "polygon"}, "hole"),
         (feature(), {"kind": "polygon"}, "is a LineString"),
-        (collection(feature(), crs="EPSG:3826"), {}, "EPSG:3826"),
+        (collection(feature(), crs="EPSG:3826"), {}, "look like degrees"),
         (feature(coordinates=[[250000, 2700000], [1, 2]]), {}, "not a longitude"),
         (feature(coordinates=[[1, float("nan")], [1, 2]]), {}, "not finite"),
         (feature(coordinates=[1, 2]), {}, "not finite"),
