@@ -1,7 +1,7 @@
 """What the text of a table's cells means: numbers, in either notation."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -17,7 +17,7 @@ class Stored(str):
 
 
 # The rows of a sheet that are not empty, each with its line and its trimmed cells.
-Lines = list[tuple[int, list[str]]]
+Lines = list[tuple[int, Sequence[str]]]
 
 
 @dataclass

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -32,7 +32,19 @@ def read_csv(text: str, path: Path, expect: Collection[str]) -> Sheet:
     if '"' in text:
         # csv takes spaces before an opening quote, but not after a closing one.
         text = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
-    lines = list(_split(text, delimiter, path, strict=True))
+    lines: Lines
+    cut = text.find("\n", 50_000) + 1
+    if (
+        cut
+        and text[cut:].isascii()
+        and all(text.find(mark, cut) < 0 for mark in ' "\t\v\f' if mark != delimiter)
+    ):
+        # A long table is a program's. Its rows are tuples, which the garbage collector does not revisit.
+        lines = list(_split(text[:cut], delimiter, path, strict=True))
+        rest = enumerate(text[cut:].split("\n"), text.count("\n", 0, cut) + 1)
+        lines += [(number, tuple(row.split(delimiter))) for number, row in rest if row.strip(delimiter)]
+    else:
+        lines = list(_split(text, delimiter, path, strict=True))
     return Sheet(lines, delimiter, has_commas="," in text and (delimiter != "," or '"' in text))
 
 
@@ -44,7 +56,7 @@ def best_likeness(lines: Lines, expect: Collection[str]) -> float:
     return best
 
 
-def _split(text: str, delimiter: str, path: Path, strict: bool) -> Iterator[tuple[int, list[str]]]:
+def _split(text: str, delimiter: str, path: Path, strict: bool) -> Iterator[tuple[int, Sequence[str]]]:
     """The rows that are not empty. Without `strict`, only a first look."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
     line = 1

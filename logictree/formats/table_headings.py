@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -118,14 +118,14 @@ def _fits(column: str, unit: str) -> bool:
     return bool(size_of(unit, UNITS.get(column, "Mw" if column == "magnitude" else "")))
 
 
-def likeness(cells: list[str], expect: Collection[str]) -> float:
+def likeness(cells: Sequence[str], expect: Collection[str]) -> float:
     """How many of the expected columns a row would head. A stand-in counts a little less."""
     headings = {read_heading(cell) for cell in cells if 0 < len(cell) < 100 and not is_number(cell)}
     names = {heading.name for heading in headings}
     return sum(1 if name in names else 0.9 * bool(stand_in(name, headings)) for name in expect)
 
 
-def read_header(cells: list[str], header: Position, expect: Collection[str]) -> dict[str, Heading]:
+def read_header(cells: Sequence[str], header: Position, expect: Collection[str]) -> dict[str, Heading]:
     """The columns by name, in their order."""
     if all(is_number(cell) for cell in cells if cell):
         raise InputError(Problem(header, "", "the table has no header", "add a row that names the columns"))

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from logictree import limits
-from logictree.formats.table_cells import Lines, Sheet, Stored, Unusable
+from logictree.formats.table_cells import Sheet, Stored, Unusable
 from logictree.problems import InputError, Position, Problem
 
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3})([0-9]+):\1([0-9]+)["']""")
@@ -40,13 +40,13 @@ def read_sheets(data: bytes, path: Path) -> dict[str, Sheet]:
             sheets, room = {}, limits.MAX_TABLE_CELLS
             for sheet in workbook(True).worksheets:
                 rows, room = _lines(sheet, room, path)
-                found = Sheet(list(rows.items()), visible=sheet.sheet_state == "visible")
+                found = Sheet([], visible=sheet.sheet_state == "visible")
                 with sheet._get_source() as stream:  # a read-only sheet lists no merged or hidden cells
                     source = stream.read()
                 if _FORMULA.search(source):
-                    _mark_formulas(found, _formula_cells(workbook(False)[sheet.title], rows), settings)
-                found.lines = [(number, cells) for number, cells in found.lines if any(cells)]
-                _fill_merged(source, found.lines)
+                    _mark_formulas(found, rows, _formula_cells(workbook(False)[sheet.title], rows), settings)
+                found.lines = [(number, cells) for number, cells in rows.items() if any(cells)]
+                _fill_merged(source, rows)
                 _unseen(found, sheet, source, b"strike" in settings)
                 sheets[sheet.title] = found
             return sheets
@@ -106,9 +106,10 @@ def _formula_cells(sheet: Any, rows: dict[int, list[str]]) -> list[tuple[int, in
     return found
 
 
-def _mark_formulas(found: Sheet, cells: list[tuple[int, int]], calculation: bytes) -> None:
+def _mark_formulas(
+    found: Sheet, rows: dict[int, list[str]], cells: list[tuple[int, int]], calculation: bytes
+) -> None:
     """Programs that write formulas but do not calculate them store nothing, or a placeholder of 0."""
-    rows = dict(found.lines)
     stored = {(line, column): rows[line][column - 1] for line, column in cells}
     all_zero = len(stored) > 1 and set(stored.values()) == {"0"}
     for (line, column), text in stored.items():
@@ -136,7 +137,7 @@ def _unseen(found: Sheet, sheet: Any, source: bytes, struck: bool) -> None:
             found.unseen_rows[number] = "struck out"
 
 
-def _fill_merged(source: bytes, lines: Lines) -> None:
+def _fill_merged(source: bytes, rows: dict[int, list[str]]) -> None:
     """Cells merged down a column show one value for all their rows, but store it only in the first."""
     from openpyxl.utils import column_index_from_string
 
@@ -145,7 +146,7 @@ def _fill_merged(source: bytes, lines: Lines) -> None:
         for letters, top, bottom in _MERGED.findall(source)
     }
     running: dict[int, tuple[int, str]] = {}
-    for number, cells in lines if ends else ():
+    for number, cells in rows.items() if ends else ():
         for column, text in enumerate(cells):
             if (number, column) in ends:
                 running[column] = ends[number, column], text

@@ -113,10 +113,11 @@ class Table:
     def groups(self, column: str) -> dict[str, Indices]:
         """The rows of each distinct text in a column."""
         if column not in self._groups:
-            found: dict[str, list[int]] = {}
-            for index, cell in enumerate(self._cells(column)):
-                found.setdefault(cell, []).append(index)
-            self._groups[column] = {text: np.array(rows) for text, rows in found.items()}
+            cells = self._cells(column)
+            codes = {text: code for code, text in enumerate(dict.fromkeys(cells))}
+            coded = np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells))
+            rows = np.split(np.argsort(coded, kind="stable"), np.bincount(coded).cumsum())
+            self._groups[column] = dict(zip(codes, rows, strict=False))
         return self._groups[column]
 
     def pick(self, where: Mapping[str, str]) -> "Rows":
@@ -160,6 +161,8 @@ class Table:
 
     def _cells(self, column: str) -> list[str]:
         index = self.headings[column].index
+        if self.sheet.delimiter:  # every row of a CSV file has every cell
+            return [cells[index] for _, cells in self._body]
         return [cells[index] if index < len(cells) else "" for _, cells in self._body]
 
     def _array(self, column: str) -> Floats | None:
@@ -427,11 +430,11 @@ def _likely_sheet(
     return chosen
 
 
-def _filled(cells: list[str]) -> int:
+def _filled(cells: Sequence[str]) -> int:
     return len(cells) - cells.count("")
 
 
-def _is_comment(cells: list[str], width: int) -> bool:
+def _is_comment(cells: Sequence[str], width: int) -> bool:
     return cells[0].startswith("#") and (_filled(cells) == 1 < width or cells[0].startswith("# "))
 
 

@@ -196,13 +196,13 @@ def test_one_of_two_likely_sheets(tmp_path):
 
 
 def test_a_compressed_table_is_picked_from_and_read_by_column(tmp_path, monkeypatch):
-    lines = [f"{index / 10},{'ab'[index % 2]},{index}" for index in range(5000)]
+    lines = [f"{index / 10},{'ab'[index % 2]},{index}" for index in range(9000)]
     packed, path = gzip.compress("\n".join(["lon,zone,Depth (m)", *lines]).encode()), tmp_path / "t.csv.gz"
     path.write_bytes(packed)
     picked = read_table(path, InputFiles(), expect=["lon"]).pick({"Zone": "b"})
-    np.testing.assert_array_equal(picked.array("lon"), np.arange(1, 5000, 2) / 10)
-    np.testing.assert_allclose(picked.array("depth", Measure("km")), np.arange(1, 5000, 2) / 1000)
-    assert picked[1].position("zone").line == 5
+    np.testing.assert_array_equal(picked.array("lon"), np.arange(1, 9000, 2) / 10)
+    np.testing.assert_allclose(picked.array("depth", Measure("km")), np.arange(1, 9000, 2) / 1000)
+    assert [picked[index].position("zone").line for index in (1, -1)] == [5, 9001]
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(logictree.InputError, match="unpacked"):
         read_table(path, InputFiles())
