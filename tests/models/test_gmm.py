@@ -247,7 +247,7 @@ def test_only_a_complete_table_extends_the_periods():
     columns = {
         name: {4.0: model.table[name][-1], 8.0: model.table[name][-1]} for name in ("c1", "c3", "c4", "c7")
     }
-    with pytest.raises(ModelError, match=r"sadigh97 covers PGA and 0\.075 to 4 s, not 8 s"):
+    with pytest.raises(ModelError, match=r"sadigh97 covers PGA and 0\.07 to 4 s, not 8 s"):
         overriding(model, **columns).check_period(8.0)
     complete = overriding(model, s0={4.0: 1.53, 8.0: 1.53}, **columns)
     same(predict(complete, periods=(8.0,)), predict(model, periods=(4.0,)))
@@ -313,3 +313,16 @@ def test_listing_the_models_imports_nothing_heavy():
     code = "import sys, logictree_models.gmm as g; list(g.MODELS); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"numba", "scipy", "pandas", "openquake"} & set(loaded.split())
+
+
+def test_sadigh97s_shortest_rock_period_is_0_07_s():
+    """Table 2 at M 6 and 10 km; 0.075 s lies between that row and the next."""
+    distance = np.log(10 + np.exp(1.29649 + 0.25 * 6))
+    rows = [
+        c1 + 6 + 0.006 * 2.5**2.5 + c4 * distance + c7 * np.log(12)
+        for c1, c4, c7 in ((0.110, -2.128, -0.082), (0.275, -2.148, -0.041))
+    ]
+    between = np.interp(np.log(0.075), np.log([0.07, 0.1]), rows)
+    scenario = Scenario(mag=6.0, rake=0.0, rrup=10.0, vs30=760.0)
+    ln_median, _ = build_model("sadigh97", {}).predict(scenario, (0.07, 0.075))
+    assert ln_median[:, 0] == pytest.approx([rows[0], between])

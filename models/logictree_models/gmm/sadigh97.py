@@ -2,7 +2,7 @@
 
 Reference: Attenuation relationships for shallow crustal earthquakes based on California strong motion
 data. Seismological Research Letters 68(1), 180-189.
-Range: M 4 to 8 and above; Rrup to 100 km; PGA and 0.075 to 4 s.
+Range: M 4 to 8 and above; Rrup to 100 km; PGA and 0.07 to 4 s.
 Deviations: Vs30 is ignored. The c3 term is 0 above M 8.5, where it has no real value.
 """
 
