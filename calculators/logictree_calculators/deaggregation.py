@@ -36,8 +36,11 @@ class Bins:
 
 @dataclass(frozen=True, eq=False)
 class Contribution:
-    """A geometry with a row of mean rates for each period of the block, under variants that each count
+    """A geometry with a row of mean rates by magnitude, under variants that each count
     for `shares[variant][period, shift]` of it.
+
+    A second row holds the same events in magnitude bins that are cut at the deaggregation's edges. It then
+    gives the shares, and the first row their total, which stays that of the hazard curve.
     """
 
     seismicity: Seismicity
@@ -47,14 +50,23 @@ class Contribution:
     places: tuple[int, ...]  # of the block's periods in the result
 
     def runs(self, site: int, ln_levels: Floats, bins: Bins) -> Iterator[Runs]:
-        seismicity = self.seismicity
-        for whole in seismicity.batches(
-            self.block.sites[site], self.variants, len(self.places), bins.distance
-        ):
-            batch, distance_bins = split_by_distance(whole, bins.distance)
-            by_run = _by_epsilon(self, batch, site, ln_levels, bins)
-            by_run *= seismicity.rates[:, batch.columns, None, None]
-            yield seismicity.magnitudes[batch.columns], distance_bins, by_run
+        seismicity, at = self.seismicity, self.block.sites[site]
+        batches = seismicity.batches(at, self.variants, len(self.places), bins.distance)
+        found = [
+            (batch.columns, distance_bins, _by_epsilon(self, batch, site, ln_levels, bins))
+            for batch, distance_bins in (split_by_distance(whole, bins.distance) for whole in batches)
+        ]
+        if not found:
+            return
+        columns = np.concatenate([own for own, _, _ in found])
+        distance_bins = np.concatenate([own for _, own, _ in found])
+        by_run, rates = np.concatenate([own for _, _, own in found], axis=1), seismicity.rates[:, columns]
+        weights = rates[0, :, None]
+        if len(rates) > 1:
+            whole, cut = np.einsum("kr,prt->kpt", rates, by_run[..., :-2].sum(axis=3))[:, :, None]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                weights = np.where(cut > 0, rates[1, :, None] * (whole / cut), weights)
+        yield seismicity.magnitudes[columns], distance_bins, by_run * weights[..., None]
 
 
 class Contributing(Protocol):

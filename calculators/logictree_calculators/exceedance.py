@@ -24,7 +24,10 @@ def hazard_curves(seismicity: Seismicity, variants: Sequence[Variant], block: Bl
     groups = []
     for median, members in by_median(variants):
         merging = {index for index in members if may_merge(variants[index])}
-        work = sum(widths[index] * len(variants[index].scatter.components) for index in merging)
+        work = sum(
+            (widths[index] - variants[index].inner_count) * len(variants[index].scatter.components)
+            for index in merging
+        )
         groups.append((median, members, merging if work >= MERGE_FROM_LEVELS else set()))
     for sites in block.alike(variants, max(1, JOINT_VALUES // (periods * max(columns, 1) * sum(widths)))):
         levels = [_ln_levels(variant, block, sites[0]) for variant in variants]
@@ -102,6 +105,9 @@ def epsilon_range(scatter: Scatter) -> tuple[float, float]:
 
 def _ln_levels(variant: Variant, block: Block, site: int) -> Floats:
     if grid := variant.grid:
-        return np.tile(grid.start + grid.step * np.arange(grid.count), (len(block.periods), 1))
+        return np.tile(grid.ln_levels, (len(block.periods), 1))
     shifted = block.ln_levels[:, None, :] - block.shifts(variant, site)[:, :, None]
-    return np.ascontiguousarray(shifted.reshape(len(block.periods), -1))
+    levels = shifted.reshape(len(block.periods), -1)
+    if variant.inner:
+        levels = np.hstack([levels, np.tile(variant.inner.ln_levels, (len(block.periods), 1))])
+    return np.ascontiguousarray(levels)

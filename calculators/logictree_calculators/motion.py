@@ -100,13 +100,17 @@ class Grid:
     step: float
     count: int
 
+    @property
+    def ln_levels(self) -> Floats:
+        return self.start + self.step * np.arange(self.count)
+
 
 @dataclass(frozen=True, eq=False)
 class Variant:
     """Branches that differ only by a shift of the ln median that ignores the rupture.
 
     Each shift reads the same curve at other levels. With a `grid` the curve is computed there, to be
-    interpolated; without, at every shifted level.
+    interpolated; without, at every shifted level, and then on any `inner` grid, which serves other levels.
     """
 
     median: Median
@@ -114,6 +118,7 @@ class Variant:
     shifts: Floats  # (shift, site, period), with one site if they are alike
     least_sigma: float = 0.0  # over every rupture; 0 turns the shortcuts off
     grid: Grid | None = None
+    inner: Grid | None = None
 
     @property
     def needs(self) -> frozenset[str]:
@@ -130,6 +135,10 @@ class Variant:
         quantities = (*self.median.factors, *self.median.ln_shifts, *values)
         return self.shifts.shape[1] > 1 or any(map(_by_site, quantities))
 
+    @property
+    def inner_count(self) -> int:
+        return self.inner.count if self.inner else 0
+
     def width(self, levels: int) -> int:
         """How many levels its curve is computed at."""
-        return self.grid.count if self.grid else len(self.shifts) * levels
+        return self.grid.count if self.grid else len(self.shifts) * levels + self.inner_count

@@ -40,7 +40,7 @@ def with_shortcuts(
             least[key] = _least_sigma(variant, sites, periods, imts)
         variant = replace(variant, least_sigma=least[key])
         if is_smooth(variant):
-            grid = _grid(variant, ln_levels)
+            grid = level_grid(variant, ln_levels, GRID_STEP * variant.least_sigma)
             if grid.count < variant.width(ln_levels.shape[1]):
                 variant = replace(variant, grid=grid)
         chosen.append(variant)
@@ -60,8 +60,8 @@ def may_collapse(variants: Sequence[Variant]) -> bool:
     return all(variant.least_sigma >= COLLAPSE_SIGMA for variant in variants)
 
 
-def _grid(variant: Variant, ln_levels: Floats) -> Grid:
-    step = GRID_STEP * variant.least_sigma
+def level_grid(variant: Variant, ln_levels: Floats, step: float) -> Grid:
+    """From which every shift can read any level within the range of these."""
     first = math.floor((ln_levels.min() - variant.shifts.max()) / step) - STENCIL // 2
     last = math.ceil((ln_levels.max() - variant.shifts.min()) / step) + STENCIL // 2
     return Grid(first * step, step, last - first + 1)

@@ -10,7 +10,7 @@ import numpy as np
 
 from logictree_calculators.clusters import any_exceeds
 from logictree_calculators.shortcuts import STENCIL
-from logictree_models.arrays import Floats, Ints
+from logictree_models.arrays import Bools, Floats, Ints
 
 FLOOR = 1e-300  # stands for a rate of 0 in logs
 NEGLIGIBLE = 1e-250
@@ -72,6 +72,35 @@ class CurveLookup:
         return columns, weights
 
 
+@dataclass(frozen=True, eq=False)
+class InnerLookup:
+    """Where each ground-motion leaf reads its curve at any level. With no grid, it is between the user's."""
+
+    grids: CurveLookup
+    cornered: Bools  # its curve has corners, and is read between two points
+    resolution: float  # the step of such curves: 0 if there are none, infinite if a leaf cannot be read
+
+    def stencils(self, site: int, imt: int, ln_levels: Floats, given: Floats) -> tuple[Ints, Floats]:
+        """As CurveLookup's. `given` are the user's ln levels, with no padding."""
+        grids = self.grids
+        columns, weights = grids.stencils(site, imt, ln_levels)
+        if self.cornered.any():
+            origin = grids.origin[self.cornered, min(site, grids.origin.shape[1] - 1), imt]
+            part = ((ln_levels - origin[:, None]) / grids.step[self.cornered, None] % 1)[..., None]
+            before, after = np.eye(STENCIL)[STENCIL // 2 - 1 :][:2]
+            weights[self.cornered] = (1 - part) * before + part * after
+        if (own := grids.step == 0).any():
+            count = min(STENCIL, len(given))
+            start = np.clip(np.searchsorted(given, ln_levels) - count // 2, 0, len(given) - count)
+            points = given[start[:, None] + np.arange(count)]
+            columns[own] = grids.first[own, None] + start
+            for point in range(count):
+                others = np.delete(points, point, axis=1)
+                ratios = (ln_levels[:, None] - others) / (points[:, [point]] - others)
+                weights[own, :, point] = ratios.prod(axis=1)
+        return columns, weights
+
+
 def _lagrange(place: Floats) -> Floats:
     gaps = [place - point for point in range(STENCIL)]
     weights = np.ones((STENCIL, *place.shape))
@@ -90,6 +119,7 @@ class SourceInRegion:
     region: int
     recurrences: RecurrenceActivities
     lookup: CurveLookup
+    inner: InnerLookup
 
 
 CurveBlock = tuple[int, int, Floats]  # a task's curves at one site and IMT, after their first row and column
@@ -112,7 +142,7 @@ def _computed_table(
     curves = np.zeros((term.recurrences.computed, term.lookup.width + STENCIL))
     for row, column, rates in blocks:
         curves[row : row + len(rates), column : column + rates.shape[1]] = rates
-    if not term.lookup.step.any():
+    if (stencils[..., 0] == 1).all():  # every level has its own column
         return np.ascontiguousarray(curves[:, columns])
     table = np.empty((len(curves), *columns.shape))
     ln_curves = np.log(np.maximum(curves, FLOOR))

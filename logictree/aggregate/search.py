@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from logictree.aggregate.spectra import level_at
 from logictree_models.arrays import Floats
 
 RATE_TOLERANCE = 1e-3
 LEVEL_TOLERANCE = 1e-4  # a curve with sigma 0 falls in steps, and may pass the rate at once
-MAX_TRIALS = 16
+MAX_TRIALS = 20
 
 
 class LevelSearch:
@@ -21,8 +20,12 @@ class LevelSearch:
             (math.log(level), found) for level, found in zip(levels, rates, strict=True) if level > 0
         ]
         self._least_miss = math.inf
-        self.ln_level = math.log(level_at(levels, rates, rate))
-        if not math.isnan(self.ln_level) and rate not in rates:
+        low, high = self._bracket()
+        if rate in rates:
+            self.ln_level = low
+        elif math.isinf(high - low):
+            self.ln_level = math.nan
+        else:
             self.ln_level = self._guess()
 
     def record(self, rate: float) -> bool:
@@ -50,8 +53,7 @@ class LevelSearch:
         centre = (low + high) / 2 if not self._trials else self._points[-1][0]
         points = sorted(sorted(self._points, key=lambda point: abs(point[0] - centre))[:4])
         x, rates = np.array(points).T
-        if self._trials < 4 and rates[-1] > 0 and (np.diff(rates) < 0).all():
-            y = np.log(rates / self._rate)
+        if self._trials < 4 and rates.min() > 0 and (np.diff(y := np.log(rates / self._rate)) < 0).all():
             guess = sum(
                 x[i] * math.prod(y[j] / (y[j] - y[i]) for j in range(len(x)) if j != i) for i in range(len(x))
             )

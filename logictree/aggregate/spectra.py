@@ -4,6 +4,7 @@ import numpy as np
 
 from logictree_models.arrays import Floats
 
+DOUBTFUL = 0.02  # the estimated error from which a spectrum is doubted; the estimate errs on the high side
 ABOVE = "the rate is above the curve: add lower levels, unless the sources have fewer events than this"
 BELOW = "the rate is below the curve: add higher levels"
 STEP = "the rate is below the curve's last rate above 0: add levels where the curve ends"

@@ -10,10 +10,11 @@ import numpy as np
 from logictree.aggregate.curves import CurveBlock, SourceInRegion, leaf_table
 from logictree.aggregate.fractiles import sampled_fractiles, weighted_fractiles
 from logictree.aggregate.means import MeanForms
+from logictree.aggregate.roots import spectra
 from logictree.tree.enumerate import Enumeration
 from logictree.tree.paths import Choices, PathSpace, Weights
 from logictree.tree.sample import Sampler, dimensions, sobol_points
-from logictree_models.arrays import Floats
+from logictree_models.arrays import Floats, Ints
 
 T = TypeVar("T")
 
@@ -49,6 +50,7 @@ class Aggregator:
     count: int  # of paths, or of samples
     seed: int
     interpolated: bool
+    rates: Floats  # of the spectra
     _made: dict[Any, Any] = field(default_factory=dict)
 
     def seconds_a_cell(self) -> float:
@@ -59,21 +61,55 @@ class Aggregator:
 
     def summarise(self, cell: Cell) -> dict[str, Floats]:
         tables = _Tables(self, cell)
-        forms, levels = self.forms[self.weighting[cell.imt]], self.ln_levels.shape[1]
-        evaluated = []
+        evaluated = self._evaluate(cell.imt, tables)
+        by_term, given = self._means(cell.imt, tables, evaluated)
+        mean = by_term.sum(axis=0)
+        bands = np.digitize(np.minimum.accumulate(mean), BAND_RATES)
+
+        def draw(band: int) -> list[Choices]:
+            levels = np.flatnonzero(bands == band)
+            # The outer bands are long, and their levels nearest the others matter most.
+            ordering = {0: -1, len(BAND_RATES): 0}.get(band, len(levels) // 2)
+            return self._draw(cell.imt, levels[ordering], evaluated)
+
+        def curves_at(between: Floats) -> Floats:
+            inner = _Tables(self, cell, between)
+            terms, _ = self._means(cell.imt, inner, self._evaluate(cell.imt, inner))
+            below = bands[np.searchsorted(tables.given, between) - 1]
+            return np.vstack([terms.sum(axis=0), self._fractiles(cell.imt, inner, below, draw)[0]])
+
+        fractiles = self._fractiles(cell.imt, tables, bands, draw)
+        curves = np.vstack([mean, fractiles[0]])[:, : len(tables.given)]
+        resolution = max((term.inner.resolution for term in self.terms), default=0.0)
+        levels, errors = spectra(tables.given, curves, self.rates, curves_at, resolution)
+        return {
+            "terms": by_term,
+            "given": given,
+            "fractiles": fractiles,
+            "spectra": levels,
+            "spectra_errors": errors,
+        }
+
+    def _evaluate(self, imt: int, tables: "_Tables") -> list[list[Floats]]:
+        forms, evaluated = self.forms[self.weighting[imt]], []
         for index, term in enumerate(self.terms):
             parts = [forms.evaluate(index, term.region, tables.get(index, chunk)) for chunk in tables.chunks]
             evaluated.append([np.concatenate(blocks, axis=1) for blocks in zip(*parts, strict=True)])
-        by_term, given = forms.total([entries for entries, _, _ in evaluated], levels)
-        found = {"terms": by_term, "given": given}
+        return evaluated
+
+    def _means(self, imt: int, tables: "_Tables", evaluated: list[list[Floats]]) -> tuple[Floats, Floats]:
+        return self.forms[self.weighting[imt]].total([entries for entries, _, _ in evaluated], tables.count)
+
+    def _fractiles(
+        self, imt: int, tables: "_Tables", bands: Ints, draw: Callable[[int], list[Choices]]
+    ) -> Floats:
         if not len(self.fractiles):
-            return found | {"fractiles": np.empty((3 if self.method == "sample" else 1, 0, levels))}
-        if self.method == "sample":
-            fractiles = self._sampled(cell.imt, tables, by_term.sum(axis=0), evaluated)
-        else:
-            fractiles = self._enumerated(cell.imt, tables)
+            return np.empty((3 if self.method == "sample" else 1, 0, tables.count))
+        found = (
+            self._sampled(tables, bands, draw) if self.method == "sample" else self._enumerated(imt, tables)
+        )
         # Neither a new order of leaves nor interpolation may make a flat curve rise.
-        return found | {"fractiles": np.minimum.accumulate(np.concatenate(fractiles, axis=2), axis=2)}
+        return np.minimum.accumulate(np.concatenate(found, axis=2), axis=2)
 
     def _enumerated(self, imt: int, tables: "_Tables") -> list[Floats]:
         paths, weighting = self._once("paths", lambda: Enumeration(self.space)), self.weighting[imt]
@@ -81,15 +117,10 @@ class Aggregator:
         rates = (self._path_rates(tables, chunk, paths.leaves) for chunk in tables.chunks)
         return [weighted_fractiles(each, weights, self.fractiles, self.interpolated)[None] for each in rates]
 
-    def _sampled(
-        self, imt: int, tables: "_Tables", mean: Floats, evaluated: list[list[Floats]]
-    ) -> list[Floats]:
-        bands, found = np.digitize(np.minimum.accumulate(mean), BAND_RATES), []
-        for band in np.unique(bands):
-            levels = np.flatnonzero(bands == band).tolist()
-            # The outer bands are long, and their levels nearest the others matter most.
-            ordering = {0: -1, len(BAND_RATES): 0}.get(band, len(levels) // 2)
-            leaves = self._draw(imt, levels[ordering], evaluated)
+    def _sampled(self, tables: "_Tables", bands: Ints, draw: Callable[[int], list[Choices]]) -> list[Floats]:
+        found = []
+        for band in np.unique(bands).tolist():
+            levels, leaves = np.flatnonzero(bands == band).tolist(), draw(band)
             for chunk in tables.chunks:
                 if part := range(max(chunk.start, levels[0]), min(chunk.stop, levels[-1] + 1)):
                     rates = self._path_rates(tables, part, leaves)
@@ -131,14 +162,17 @@ class Aggregator:
 
 
 class _Tables:
-    """A cell's leaf tables, a few levels at a time."""
+    """A cell's leaf tables, a few levels at a time: the user's levels, or rising ones `between` them."""
 
-    def __init__(self, aggregator: Aggregator, cell: Cell) -> None:
+    def __init__(self, aggregator: Aggregator, cell: Cell, between: Floats | None = None) -> None:
         self._terms, self._cell = aggregator.terms, cell
-        ln_levels = aggregator.ln_levels[cell.imt]
-        lookups = {term.region: term.lookup for term in self._terms}
+        ln_levels = aggregator.ln_levels[cell.imt] if between is None else between
+        self.given, self.count = np.unique(aggregator.ln_levels[cell.imt]), len(ln_levels)
         self._stencils = {
-            region: lookup.stencils(cell.site, cell.imt, ln_levels) for region, lookup in lookups.items()
+            region: term.lookup.stencils(cell.site, cell.imt, ln_levels)
+            if between is None
+            else term.inner.stencils(cell.site, cell.imt, between, self.given)
+            for region, term in {term.region: term for term in self._terms}.items()
         }
         largest = max(
             [aggregator.count, *(term.recurrences.count * len(term.lookup.first) for term in self._terms)]
@@ -166,6 +200,6 @@ class _Tables:
 
 
 def summarise_cells(aggregator: Aggregator, cells: Sequence[Cell]) -> dict[str, Floats]:
-    """Each term's mean, the mean given each branch, and the fractiles; by cell first and by level last."""
+    """Each term's mean, the mean given each branch, the fractiles and the spectra; by cell first."""
     found = [aggregator.summarise(cell) for cell in cells]
     return {name: np.stack([each[name] for each in found]) for name in found[0]}

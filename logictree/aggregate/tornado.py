@@ -67,10 +67,23 @@ def node_variances(rates: Floats, nodes: Ints, weights: Floats, reach: Floats) -
 
 
 def tornado(
-    levels: Floats, mean: Floats, given: Floats, nodes: Ints, weights: Floats, reach: Floats, rate: float
+    levels: Floats,
+    mean: Floats,
+    given: Floats,
+    nodes: Ints,
+    weights: Floats,
+    reach: Floats,
+    rate: float,
+    root: Floats | None = None,
 ) -> Tornado:
-    """For one IMT, from the mean by (site, point) and the mean given each branch by (site, branch, point)."""
+    """For one IMT, from the mean by (site, point) and the mean given each branch by (site, branch, point).
+
+    `root` is the mean's level where that is known better than the points give it. Branches move with it.
+    """
     level, branch_levels = level_at(levels, mean, rate), level_at(levels, given, rate)
+    if root is not None:
+        branch_levels *= np.nan_to_num(root / level, nan=1.0)[:, None]
+        level = root
     first, last = given[..., 0], given[..., np.count_nonzero(~np.isnan(levels)) - 1]
     branch_levels = np.where(first < rate, -np.inf, np.where(last > rate, np.inf, branch_levels))
     variances = node_variances(ratios_at(levels, mean, given, level), nodes, weights, reach)

@@ -65,6 +65,11 @@ def _settings(results: Results, other: Results, regions: set[str]) -> dict[str, 
         given["deaggregation"] |= {
             key: settings.bins.get(key) for key in given["deaggregation"] if "bins" in key
         }
+        given["deaggregation"]["levels"] = settings.deaggregation_levels.get(None) or {
+            imt_name(period): own
+            for period, own in settings.deaggregation_levels.items()
+            if period is not None
+        }
         given["deaggregation"]["imts"] = [imt_name(period) for period in asked.imts or ()]
     imts = list(map(imt_name, settings.periods))
     levels = {

@@ -50,11 +50,18 @@ class _Cell:
             :, given
         ]
         self.curves = dict(zip(names, self._rates, strict=True))
+        roots = np.vstack([a["uhs_mean"][at], a["uhs_fractile"][at]]).T
+        rates = a["uhs_rate"] if "uhs_mean_error" in a else ()  # the first release read straight lines
+        self._roots = {f"{rate:.10g}": levels for rate, levels in zip(rates, roots, strict=False)}
 
-    def levels_at(self, rate: float) -> dict[Curve, float]:
+    def levels_at(self, rate: float, other: "_Cell") -> dict[Curve, float]:
+        """The run's own spectra where both runs have roots at this rate, so that both are read alike."""
         if self.lacks:
             return {}
-        return dict(zip(self.curves, level_at(self.levels, self._rates, rate).tolist(), strict=True))
+        levels, key = level_at(self.levels, self._rates, rate), f"{rate:.10g}"
+        if key in self._roots and (other.lacks or key in other._roots):
+            levels[: len(self._roots[key])] = self._roots[key]
+        return dict(zip(self.curves, levels.tolist(), strict=True))
 
     def why_none(self, curve: Curve, rate: float) -> str:
         if curve in self.curves:
@@ -70,7 +77,7 @@ def motion_changes(old: Results, new: Results) -> Iterator[Motion]:
         before, after = _Cell("old", old.arrays, site, imt), _Cell("new", new.arrays, site, imt)
         curves = sorted({**after.curves, **before.curves}, key=lambda curve: bool(curve[1]))
         for rate in rates:
-            first, second = before.levels_at(rate), after.levels_at(rate)
+            first, second = before.levels_at(rate, after), after.levels_at(rate, before)
             effects = _effects(before, after, [curve for curve in curves if curve[1]], rate)
             for curve in curves:
                 levels = first.get(curve, math.nan), second.get(curve, math.nan)

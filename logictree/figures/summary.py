@@ -14,6 +14,7 @@ from logictree.figures.svg import DASHES, Key
 from logictree.figures.words import bin_label, rate_label
 from logictree.problems import InputError
 from logictree.results.results import Results
+from logictree.results.tables import is_asked
 from logictree.study.described.names import Names
 from logictree.study.requests import REPORT_PERIODS, main_rate
 from logictree.study.study import Study
@@ -48,6 +49,7 @@ class RunSummary:
             (imt, target)
             for imt in range(len(a.get("deagg_imt", ())))
             for target in range(len(a["target_rate"]))
+            if is_asked(a, imt, target)
         ]
         info = self.info
         self.stamp = run_stamp(
@@ -228,8 +230,9 @@ class RunSummary:
                     a["branch_weight"][imt],
                     a["branch_reach"][imt],
                     rate,
+                    a["uhs_mean"][:, imt, index],
                 )
-                for rate in self.rates
+                for index, rate in enumerate(self.rates)
             ]
             for imt in range(len(self.imts))
         ]

@@ -14,6 +14,7 @@ from logictree.cluster.task import Arrays, Steps, Task, attempt, independent
 from logictree.plan.clusters import cluster_contribution
 from logictree.plan.families import MotionFamily
 from logictree.plan.hazard import bundled
+from logictree.plan.magnitude_bins import MagnitudeCutter
 from logictree.plan.plan import LeafFamily, Plan
 from logictree.study.requests import DeaggregationRequest
 from logictree_calculators.cluster_deaggregation import ClusterContribution
@@ -82,13 +83,13 @@ class Deaggregation:
             for target, rate in enumerate(request.rates, len(request.levels))
         }
         trial = np.full(shape, np.nan)
-        trial[..., : len(request.levels)] = np.log(request.levels)
+        trial[..., : len(request.levels)] = np.log(request.levels_by_imt)
         while True:
             searches = {cell: search for cell, search in searches.items() if not math.isnan(search.ln_level)}
             for cell, search in searches.items():
                 trial[cell] = search.ln_level
             if np.isnan(trial).all():
-                best["levels"][..., : len(request.levels)] = request.levels
+                best["levels"][..., : len(request.levels)] = request.levels_by_imt
                 return {f"deagg_{name}": array for name, array in best.items()}
             tried = yield from self.at_levels(sites, trial, seconds)
             keep = ~np.isnan(trial)
@@ -155,6 +156,7 @@ def _contributions(plan: Plan, aggregator: Aggregator, request: DeaggregationReq
             for variant, (rows, shifts) in zip(motion.variants, motion.leaves, strict=True)
         )
 
+    cutter = MagnitudeCutter(plan.settings.run.integration.magnitude_step, request.bins.magnitude)
     seconds = 0.0
     clustered: dict[tuple[int, MotionFamily], list[LeafFamily]] = {}
     for family in plan.families:
@@ -163,13 +165,10 @@ def _contributions(plan: Plan, aggregator: Aggregator, request: DeaggregationReq
             clustered.setdefault((family.term, family.motion), []).append(family)
         seismicity, first = family.source.seismicity, family.source.first
         for index, (recurrences, _) in enumerate(parts[family.term][0] if imts else ()):
-            rates = np.einsum("r,rm->m", recurrences[first : first + len(seismicity.rates)], seismicity.rates)
-            if not rates.any():
+            mean = cutter.mean(family.source, recurrences[first : first + len(seismicity.rates)])
+            if mean is None:
                 continue
             own = shares(family.term, family.motion, index)
-            mean = replace(
-                seismicity, magnitudes=seismicity.magnitudes[rates > 0], rates=rates[None, rates > 0]
-            )
             if not groups or groups[-1][0].term != family.term or seconds > PART_SECONDS:
                 groups.append((family, []))
                 seconds = 0.0

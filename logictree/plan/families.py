@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from logictree.aggregate.curves import CurveLookup, RecurrenceActivities
+from logictree.aggregate.curves import CurveLookup, InnerLookup, RecurrenceActivities
+from logictree.plan.inner_levels import InnerLevels
 from logictree.study.regions import MotionLeaf
 from logictree.study.settings import Settings
 from logictree.study.sources import Recurrence
@@ -15,7 +16,7 @@ from logictree_calculators.clusters import NO_MEMBER
 from logictree_calculators.family import Seismicity
 from logictree_calculators.max_distance import MaxDistance
 from logictree_calculators.motion import Variant
-from logictree_calculators.shortcuts import with_shortcuts
+from logictree_calculators.shortcuts import is_smooth, with_shortcuts
 from logictree_models.arrays import Floats, Ints
 
 
@@ -38,11 +39,12 @@ class SourceFamily:
     first: int
     branches: Assignment
     siblings: int  # recurrences of the whole source, pinned out or not
+    recurrences: Sequence[Recurrence]  # those of the seismicity's rows
 
 
 def motion_families(
-    region: Subtree, settings: Settings, ln_levels: Floats
-) -> tuple[list[MotionFamily], CurveLookup]:
+    region: Subtree, sources: Sequence[Subtree], settings: Settings, ln_levels: Floats
+) -> tuple[list[MotionFamily], CurveLookup, InnerLookup]:
     """The families that the tree's leaves need, and where each leaf reads its curve."""
     candidates = [(assignment, leaf) for assignment, leaf in region.candidates if leaf]
     imts: dict[int, set[int]] = {}
@@ -59,16 +61,24 @@ def motion_families(
     sites = max(len(leaf.shift) for _, leaf in candidates)
     count, levels = len(region.leaves), ln_levels.shape[1]
     first, step, origin = np.zeros(count, np.int64), np.zeros(count), np.zeros((count, sites, len(ln_levels)))
-    families, width = [], 0
+    models = []
     for members in groups.values():
-        live = tuple(sorted(imts[id(members[0][1].median.model)]))
-        if not live or not any(leaf in places for _, leaf in members):
+        if not (live := tuple(sorted(imts[id(members[0][1].median.model)]))):
             continue
         variants, shifts_of = _variants([leaf for _, leaf in members])
         if not settings.run.integration.exact:
             variants = with_shortcuts(
                 variants, list(settings.sites.values()), settings.periods, live, ln_levels
             )
+        models.append((members, live, variants, shifts_of))
+
+    inner = InnerLevels(settings, ln_levels, region.name, sources)
+    corner_step = inner.corner_step([variant for _, _, variants, _ in models for variant in variants])
+    families, width = [], 0
+    for members, live, plain, shifts_of in models:
+        if not any(leaf in places for _, leaf in members):
+            continue
+        variants = tuple(inner.added_to(variant, corner_step) for variant in plain)
         start, leaves = width, []
         for variant, shift_of in zip(variants, shifts_of, strict=True):
             kept = [(places[leaf], shift) for leaf, shift in shift_of.items() if leaf in places]
@@ -79,7 +89,25 @@ def motion_families(
                 step[rows], origin[rows] = variant.grid.step, variant.grid.start + variant.shifts[shifts]
             width += variant.width(levels)
         families.append(MotionFamily(variants, live, start, _common([a for a, _ in members]), tuple(leaves)))
-    return families, CurveLookup(first, step, origin, max(width, levels))
+    lookup = CurveLookup(first, step, origin, max(width, levels))
+    return families, lookup, _inner_lookup(families, lookup, inner)
+
+
+def _inner_lookup(families: Sequence[MotionFamily], lookup: CurveLookup, inner: InnerLevels) -> InnerLookup:
+    first, step, origin = lookup.first.copy(), lookup.step.copy(), lookup.origin.copy()
+    cornered, resolution = np.zeros(len(first), bool), 0.0
+    for family in families:
+        end = family.first
+        for variant, (rows, shifts) in zip(family.variants, family.leaves, strict=True):
+            end += variant.width(inner.ln_levels.shape[1])
+            if grid := variant.inner:
+                first[rows], step[rows] = end - grid.count, grid.step
+                origin[rows] = grid.start + variant.shifts[shifts]
+                if not is_smooth(variant):
+                    cornered[rows], resolution = True, max(resolution, grid.step)
+            elif not (variant.grid or inner.suffice(variant)):
+                resolution = np.inf
+    return InnerLookup(CurveLookup(first, step, origin, lookup.width), cornered, resolution)
 
 
 def _variants(leaves: Sequence[MotionLeaf]) -> tuple[tuple[Variant, ...], list[dict[MotionLeaf, int]]]:
@@ -121,7 +149,7 @@ def source_families(
                 rates[row, np.searchsorted(magnitudes, recurrence.magnitudes)] = recurrence.rates
                 rows[recurrence] = first + row
             seismicity = Seismicity(recurrences[0].ruptures, magnitudes, rates, max_distance)
-            families.append(SourceFamily(seismicity, first, _common(users[geometry]), siblings))
+            families.append(SourceFamily(seismicity, first, _common(users[geometry]), siblings, recurrences))
     return families, _activities(source, region, rows)
 
 

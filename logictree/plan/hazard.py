@@ -14,7 +14,7 @@ from logictree.aggregate.statistics import Aggregator, summarise_cells
 from logictree.cluster.task import Arrays, Steps, Task
 from logictree.plan.leaves import LeafTask, Leaves
 from logictree.plan.plan import STATISTICS, Plan
-from logictree.study.requests import fractile_method
+from logictree.study.requests import fractile_method, uhs_rates
 from logictree.tree.paths import Weights
 from logictree.tree.tree import Tree
 
@@ -47,6 +47,7 @@ def aggregator_of(plan: Plan, tree: Tree | None = None, imts: Sequence[int] | No
         *fractile_method(tree, plan.settings),
         run.aggregation.seed,
         run.aggregation.fractile_rule == "interpolated",
+        np.array(uhs_rates(plan.settings)),
     )
 
 

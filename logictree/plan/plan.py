@@ -59,12 +59,12 @@ class Plan:
         self.dag = nx.DiGraph()
         self.terms: list[SourceInRegion] = []
         regions = {
-            table: motion_families(tree.subtrees[table], settings, self.ln_levels)
+            table: motion_families(tree.subtrees[table], tree.sources, settings, self.ln_levels)
             for table in {r for _, r in tree.terms}
         }
         for source, region in tree.terms:
             subtree, name = tree.subtrees[source], tree.subtrees[region].name
-            motions, lookup = regions[region]
+            motions, lookup, inner = regions[region]
             geometries, activities = source_families(
                 subtree, name, settings.run.integration.max_distance_in(name)
             )
@@ -74,7 +74,7 @@ class Plan:
                     size = self._block_size(geometry, motion, seconds)
                     family = LeafFamily(len(self.terms), subtree.name, geometry, motion, seconds, *size)
                     self.dag.add_edges_from([(geometry, family), (motion, family), (family, STATISTICS)])
-            self.terms.append(SourceInRegion(source, region, activities, lookup))
+            self.terms.append(SourceInRegion(source, region, activities, lookup, inner))
 
     @property
     def families(self) -> list[LeafFamily]:

@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from logictree.aggregate.spectra import level_at
 from logictree.aggregate.statistics import Aggregator
 from logictree.cluster.task import Arrays
 from logictree.periods import imt_name
 from logictree.plan.hazard import branches_of
 from logictree.plan.plan import Plan
 from logictree.results.steady_file import steady_file
-from logictree.study.requests import DeaggregationRequest, uhs_rates
+from logictree.study.requests import DeaggregationRequest
 from logictree_calculators.deaggregation import STEP_EPSILON
 
 FORMAT_VERSION = 1
@@ -69,17 +68,10 @@ def hazard_variables(plan: Plan, aggregator: Aggregator, found: Arrays) -> Varia
         ("rate", "rate_low", "rate_high"), np.moveaxis(found["fractiles"], 2, 0), strict=False
     ):
         variables[f"fractile_{name}"] = Variable("site imt fractile point", rates, RATE)
-    rates = np.array(uhs_rates(settings))
-    variables["uhs_rate"] = Variable("uhs_rate", rates, RATE)
-    for name, dimension, curves in (
-        ("mean", "", mean),
-        ("fractile", "fractile", found["fractiles"][:, :, 0]),
-    ):
-        spectra = [
-            np.stack([level_at(levels[imt], curves[:, imt], rate) for rate in rates], -1)
-            for imt in range(len(levels))
-        ]
-        variables[f"uhs_{name}"] = Variable(f"site imt {dimension} uhs_rate", np.stack(spectra, 1), "g")
+    variables["uhs_rate"] = Variable("uhs_rate", aggregator.rates, RATE)
+    for suffix, values, units in (("", found["spectra"], "g"), ("_error", found["spectra_errors"], "")):
+        variables[f"uhs_mean{suffix}"] = Variable("site imt uhs_rate", values[:, :, 0], units)
+        variables[f"uhs_fractile{suffix}"] = Variable("site imt fractile uhs_rate", values[:, :, 1:], units)
     return variables
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from logictree.aggregate.spectra import off_curve_note
+from logictree.aggregate.spectra import DOUBTFUL, off_curve_note
 
 Arrays = dict[str, np.ndarray]
 Rows = Iterator[tuple[Any, ...]]  # the header first; NaN stands for an empty cell
@@ -55,10 +55,15 @@ def _uhs(a: Arrays, _: float) -> Rows:
     yield "site", "rate", "statistic", "imt", "level", "note"
     levels = np.concatenate([a["uhs_mean"][:, :, None], a["uhs_fractile"]], axis=2)
     curves = np.concatenate([a["mean_rate"][:, :, None], a["fractile_rate"]], axis=2)
+    errors = np.zeros(levels.shape)
+    if "uhs_mean_error" in a:
+        errors = np.concatenate([a["uhs_mean_error"][:, :, None], a["uhs_fractile_error"]], axis=2)
     axes = (a["site"], a["uhs_rate"].tolist(), _statistics(a), a["imt"])
     for (s, site), (r, rate), (k, statistic), (i, imt) in product(*map(enumerate, axes)):
         level = float(levels[s, i, k, r])
         note = off_curve_note(curves[s, i, k], float(rate)) if math.isnan(level) else ""
+        if not note and (error := errors[s, i, k, r]) > DOUBTFUL:
+            note = f"the curve bends between its levels here, so this may be up to {error:.0%} off"
         yield site, rate, statistic, imt, level, note
 
 
@@ -74,11 +79,17 @@ def _sensitivity(a: Arrays, _: float) -> Rows:
                     yield site, imt, level, node, branch, weight, rate
 
 
+def is_asked(a: Arrays, imt: int, target: int) -> bool:
+    """Where levels are given by IMT, each has some of the targets."""
+    return not (math.isnan(a["target_rate"][target]) and math.isnan(a["deagg_level"][0, imt, target]))
+
+
 def _targets(a: Arrays) -> Iterator[tuple[tuple[int, int, int], str, str, float]]:
     for (s, site), (i, imt), target in product(
         enumerate(a["site"]), enumerate(a["deagg_imt"]), range(len(a["target_rate"]))
     ):
-        yield (s, i, target), site, imt, float(a["deagg_level"][s, i, target])
+        if is_asked(a, i, target):
+            yield (s, i, target), site, imt, float(a["deagg_level"][s, i, target])
 
 
 def _deaggregation(a: Arrays, _: float) -> Rows:

@@ -71,7 +71,9 @@ def _run(forms: Forms) -> Json:
         gmc=either(TEXT, _gmc(forms)),
         sites=either({"type": "array", "minItems": 1, "items": site}, TEXT, sheet),
         levels=either(levels, by_imt),
-        deaggregation=either(plain.model(run.Deaggregation, **bins), {"type": "null"}),
+        deaggregation=either(
+            plain.model(run.Deaggregation, levels=either(levels, by_imt), **bins), {"type": "null"}
+        ),
     )
     schema["properties"] |= forms.remarks("nodes", "note")
     return schema | ANCHORS

@@ -156,6 +156,10 @@ class LevelList(Schema):
     levels: Annotated[tuple[Level, ...], Field(min_length=1, max_length=limits.MAX_LEVELS), Listed, Rising]
 
 
+class TargetLevels(Schema):
+    levels: Several[Level]
+
+
 class EdgeList(Schema):
     edges: Annotated[tuple[Edge, ...], Field(min_length=1, max_length=limits.MAX_BINS + 1), Rising]
 
@@ -171,7 +175,9 @@ class Spectra(Schema):
 
 class Deaggregation(Spectra):
     imts: Imts | None = Field(default=None, description="By default, all of the run's.")
-    levels: Several[Level] = Field(default=(), description="Ground motions, in g.")
+    levels: Any = Field(
+        default=None, description="In g: a list or {from, to, count}, or either for each IMT."
+    )
     magnitude_bins: Any = Field(default=None, description="Edges, as a list or {from, to, step}.")
     distance_bins: Any = Field(
         default=None, description="Edges of Rrup in km, as a list or {from, to, step}."
@@ -240,6 +246,10 @@ class Integration(Schema):
     area_step: Steps = Field(default={}, description="Km between the points of an area (2), or by region.")
     max_distance: MaxDistances = Field(
         default={}, description="The greatest Rrup in km (1000), or {by_magnitude: ...}; or either by region."
+    )
+    level_step: Annotated[Real, Field(ge=0.002, le=0.5), Measure("ln")] | None = Field(
+        default=None,
+        description="Of the inner levels that spectra are read from, where sigma is truncated or 0.",
     )
     exact: Flag = Field(default=False, description="Sum every rupture at every level, with no shortcuts.")
 

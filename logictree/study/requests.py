@@ -5,12 +5,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from logictree import limits
 from logictree.schema.mistakes import refuse
 from logictree.study.settings import Settings
 from logictree.tree.sample import MAX_DIMENSIONS, dimensions, round_samples
 from logictree.tree.tree import Tree
 from logictree_calculators.deaggregation import Bins
+from logictree_models.mfd.discrete import DiscreteMFD
 
 AUTO_ENUMERATED_PATHS = 2**20
 DEFAULT_RATES = (1e-3, 1e-4, 1e-5)
@@ -19,7 +22,8 @@ REPORT_PERIODS = (0.0, 1.0)
 REPORT_SITES = 200  # a map with more is deaggregated only on request
 DISTANCE_EDGES = (0.0, 5.0, 10.0, 20.0, 30.0, 50.0, 75.0, 100.0, 150.0, 200.0, 300.0, 500.0)
 EPSILON_EDGES = (-1.0, 0.0, 1.0, 2.0)
-MAGNITUDE_WIDTH = 0.25
+MAGNITUDE_WIDTHS = (0.25, 0.2, 0.3, 0.4, 0.5)  # the first that holds listed magnitudes evenly
+LISTED_BINS = 6  # so many listed magnitudes stand for bins
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class DeaggregationRequest:
     levels: tuple[float, ...]
     rates: tuple[float, ...]
     bins: Bins
+    levels_by_imt: tuple[tuple[float, ...], ...]  # `levels`, with NaN for those that an IMT does not ask for
 
 
 def uhs_rates(settings: Settings) -> tuple[float, ...]:
@@ -62,9 +67,12 @@ def fractile_method(tree: Tree, settings: Settings) -> tuple[Literal["enumerate"
 
 def deaggregation_request(tree: Tree, settings: Settings, for_report: bool) -> DeaggregationRequest | None:
     given, periods = settings.run.deaggregation, settings.periods
+    asked = settings.deaggregation_levels
     if given:
-        imts = tuple(periods.index(period) for period in given.imts or periods)
-        levels, rates = given.levels, given.all_rates or (() if given.levels else uhs_rates(settings))
+        named = [period for period in asked if period is not None and not given.all_rates]
+        imts = tuple(periods.index(period) for period in given.imts or named or periods)
+        levels = tuple(dict.fromkeys(level for own in asked.values() for level in own))
+        rates = given.all_rates or (() if levels else uhs_rates(settings))
     elif for_report and len(settings.sites) <= REPORT_SITES:
         nearest = (min(periods, key=lambda period: abs(period - wanted)) for wanted in REPORT_PERIODS)
         imts = tuple(dict.fromkeys(map(periods.index, nearest)))
@@ -80,10 +88,37 @@ def deaggregation_request(tree: Tree, settings: Settings, for_report: bool) -> D
     if count > limits.MAX_DEAGGREGATION_BINS:
         message = f"this makes {count:,} bins in all, and the limit is {limits.MAX_DEAGGREGATION_BINS:,}"
         raise refuse(message, "ask for fewer IMTs, levels or bins", "deaggregation")
-    return DeaggregationRequest(imts, levels, rates, bins)
+    by_imt = tuple(
+        tuple(
+            level if level in asked.get(periods[imt], asked.get(None, ())) else math.nan for level in levels
+        )
+        for imt in imts
+    )
+    return DeaggregationRequest(imts, levels, rates, bins, by_imt)
+
+
+def listed_spacings(tree: Tree) -> dict[float, str]:
+    """Of the MFDs that list evenly spaced magnitudes, which cannot be cut; with a source of each."""
+    found: dict[float, str] = {}
+    for subtree in tree.sources:
+        for recurrence in {
+            part.recurrence: 0 for _, leaf in subtree.candidates if leaf for part in leaf.parts
+        }:
+            if isinstance(recurrence.mfd, DiscreteMFD) and len(recurrence.magnitudes) >= LISTED_BINS:
+                gaps = np.diff(recurrence.magnitudes)[:-1].round(4)  # the last bin may be cut at mmax
+                if np.ptp(gaps) == 0:
+                    found.setdefault(float(gaps[0]), subtree.name)
+    return found
+
+
+def is_multiple(width: float, spacing: float) -> bool:
+    return width > spacing / 2 and abs(width / spacing - round(width / spacing)) < 1e-3
 
 
 def _magnitude_edges(tree: Tree) -> tuple[float, ...]:
+    spacings = listed_spacings(tree)
+    fitting = (each for each in MAGNITUDE_WIDTHS if all(is_multiple(each, gap) for gap in spacings))
+    width = next(fitting, MAGNITUDE_WIDTHS[0])
     recurrences = {
         part.recurrence
         for subtree in tree.sources
@@ -92,6 +127,9 @@ def _magnitude_edges(tree: Tree) -> tuple[float, ...]:
         for part in leaf.parts
     }
     ends = [
-        end / MAGNITUDE_WIDTH for recurrence in recurrences for end in recurrence.magnitudes[[0, -1]]
+        round(end / width, 9)
+        for recurrence in recurrences
+        for low, high in [recurrence.mfd.magnitude_range]
+        for end in (low, max(high - 0.01, recurrence.magnitudes[-1]))
     ] or [20.0]
-    return tuple(MAGNITUDE_WIDTH * edge for edge in range(math.floor(min(ends)), math.floor(max(ends)) + 2))
+    return tuple(round(width * edge, 9) for edge in range(math.floor(min(ends)), math.floor(max(ends)) + 2))

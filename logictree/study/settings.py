@@ -13,7 +13,15 @@ from logictree.formats.values import BROKEN, Text, spelling
 from logictree.periods import imt_name, parse_imt
 from logictree.schema.fields import Schema
 from logictree.schema.mistakes import Mistake, Mistakes, gather, parse, parse_field, refuse, under
-from logictree.schema.run_schema import EdgeList, EdgeRange, LevelList, LevelRange, Run, SiteEntry
+from logictree.schema.run_schema import (
+    EdgeList,
+    EdgeRange,
+    LevelList,
+    LevelRange,
+    Run,
+    SiteEntry,
+    TargetLevels,
+)
 from logictree_calculators.motion import Site
 from logictree_models.units import Measure, doubt
 
@@ -28,6 +36,8 @@ SOIL = 700.0  # m/s
 SITE_COLUMNS = ("id", "lon", "lat", "vs30")
 OPENQUAKE_COLUMN = "openquake_"  # starts the heading of an entry of a site's `openquake`
 
+ByImt = dict[float | None, tuple[float, ...]]  # by period, or under None for every IMT
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -36,6 +46,7 @@ class Settings:
     levels: tuple[tuple[float, ...], ...]  # for each IMT, rising
     bins: dict[str, tuple[float, ...]]  # the deaggregation edges that were given
     site_labels: dict[str, str]  # for figures, of the sites that have one
+    deaggregation_levels: ByImt
 
     @property
     def periods(self) -> tuple[float, ...]:
@@ -43,23 +54,25 @@ class Settings:
 
 
 def read_settings(value: dict[str, Any], files: InputFiles) -> Settings:
-    run, entries, levels, bins = gather(
+    run, entries, levels, bins, targets = gather(
         [
             partial(parse, Run, value, ("nodes", "note")),
             partial(_sites, value, files),
-            partial(_levels, value),
+            partial(_levels, value, LevelList),
             partial(_bins, value.get("deaggregation")),
+            partial(_targets, value.get("deaggregation")),
         ]
     )
     sites = {name: _site(entry) for name, entry in entries.items()}
     labels = {name: " ".join(entry.label.split()) for name, entry in entries.items() if entry.label.strip()}
-    if None not in levels:
-        if lacking := [imt_name(period) for period in run.imts if period not in levels]:
-            raise refuse(
-                f"there are no levels for {', '.join(lacking)}", "give levels for every IMT", "levels"
-            )
-        return Settings(run, sites, tuple(levels[period] for period in run.imts), bins, labels)
-    return Settings(run, sites, (levels[None],) * len(run.imts), bins, labels)
+    if lacking := [imt_name(period) for period in run.imts if not {period, None} & levels.keys()]:
+        raise refuse(f"there are no levels for {', '.join(lacking)}", "give levels for every IMT", "levels")
+    deaggregated = run.deaggregation.imts if run.deaggregation else None
+    if odd := [imt_name(p) for p in targets if p is not None and p not in (deaggregated or run.imts)]:
+        message = f"{', '.join(odd)} is not among the {'deaggregation' if deaggregated else 'run'}'s imts"
+        raise refuse(message, "add it there, or remove it here", "deaggregation", "levels")
+    by_imt = tuple(levels.get(period) or levels[None] for period in run.imts)
+    return Settings(run, sites, by_imt, bins, labels, targets)
 
 
 def _site(entry: SiteEntry) -> Site:
@@ -67,19 +80,24 @@ def _site(entry: SiteEntry) -> Site:
     return Site(**entry.model_dump(exclude={"id", "label", "openquake"}), openquake=tuple(others))
 
 
-def _levels(run: dict[str, Any]) -> dict[float | None, tuple[float, ...]]:
+def _targets(deaggregation: Any) -> ByImt:
+    with under("deaggregation"):
+        return _levels(deaggregation, TargetLevels) if isinstance(deaggregation, dict) else {}
+
+
+def _levels(run: dict[str, Any], as_list: type[Schema]) -> ByImt:
     if "levels" not in run:
         return {}
     value = run["levels"]
     if not isinstance(value, dict) or {"from", "to", "count", "min", "max"} & set(value):
         with under("levels"):
-            return {None: _series(value, LevelRange, LevelList)}
-    levels: dict[float | None, tuple[float, ...]] = {}
+            return {None: _series(value, LevelRange, as_list)}
+    levels: ByImt = {}
     for imt, entry in value.items():
         with under("levels", imt):
             if (period := parse_imt(imt)) in levels:
                 raise refuse(f"{imt_name(period)} has levels already", "remove one entry")
-            levels[period] = _series(entry, LevelRange, LevelList)
+            levels[period] = _series(entry, LevelRange, as_list)
     return levels
 
 

@@ -65,14 +65,15 @@ def test_random_trees_with_shared_and_nested_nodes(tmp_path, by_period):
         found = RunSummary(logictree.run(write(tmp_path, run), cache=False))
         for rate, tolerance in zip(run["uhs"]["rates"], (1e-7, 1e-3), strict=True):
             tornado = found.tornadoes[imt][found.rates.index(rate)]
-            level = read_off(weights @ rates, rate)
-            assert tornado.level[0] == pytest.approx(level, rel=1e-7)
+            level = tornado.level[0]
+            assert weights @ walk(run, period, [level])[2][:, 0] == pytest.approx(rate, rel=tolerance)
+            moved = level / read_off(weights @ rates, rate)  # branches move with the mean, to its root
             for name, id_, shown in zip(
                 found.arrays["branch_node"], found.arrays["branch_id"], tornado.branch_levels[0], strict=True
             ):
                 chosen = np.array([taken.get(name) == id_ for taken in choices])
                 expected = read_off(mean_of(chosen, weights, rates), rate) if chosen.any() else np.nan
-                assert shown == pytest.approx(expected, rel=1e-7, nan_ok=True)
+                assert shown == pytest.approx(expected * moved, rel=1e-7, nan_ok=True)
 
             at_level = walk(run, period, [level])[2][:, 0]
             parts = variances(choices, weights, at_level)

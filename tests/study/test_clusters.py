@@ -52,7 +52,7 @@ def test_statistics_and_deaggregation_equal_the_plain_sum(tmp_path):
     run, edges = tree_of_clusters(), ([6.0, 6.6, 6.8], [8, 15, 30], [-1, 0, 1])
     keys = ("magnitude_bins", "distance_bins", "epsilon_bins")
     run["deaggregation"] = {"levels": [0.2], "rates": [3e-4], **dict(zip(keys, edges, strict=True))}
-    run["integration"] |= {"exact": True}
+    run["integration"] |= {"exact": True, "magnitude_step": 0.1}
     results = logictree.run(write(tmp_path, run), cache=False, out=tmp_path / "out")
     found, hazards = results.arrays, plain_sum.path_hazards(run, SITE, 0.0)
     weights, rates = plain_sum.totals(hazards, 5)

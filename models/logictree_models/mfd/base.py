@@ -94,8 +94,12 @@ class MFD(BaseModel):
     def bins(self, step: float) -> tuple[Floats, Floats]:
         """Bin centres, and each bin's share of the events. Bins start at mmin; the last is cut at mmax."""
         edges, centres = _grid(*self.magnitude_range, step)
-        events = self._events(edges)
+        events = self.events_between(edges)
         return centres.copy(), events / events.sum()
+
+    def bin_edges(self, step: float) -> Floats | None:
+        """Those of `bins`; None for a kind that lists its own magnitudes."""
+        return _grid(*self.magnitude_range, step)[0] if type(self).bins is MFD.bins else None
 
     @property
     def moment_per_event(self) -> float:
@@ -122,7 +126,7 @@ class MFD(BaseModel):
     def _start(self) -> float:
         return self.magnitude_range[0] if self.balance_from == "mmin" else 0.0
 
-    def _events(self, edges: Floats) -> Floats:
+    def events_between(self, edges: Floats) -> Floats:
         """The density's integral between each edge and the next."""
         return np.array([self._integral(low, high, 0.0) for low, high in pairwise(edges)])
 

@@ -76,7 +76,7 @@ class PiecewiseMFD(MFD):
             density[inside] = piece.density(magnitudes[inside])
         return density
 
-    def _events(self, edges: Floats) -> Floats:
+    def events_between(self, edges: Floats) -> Floats:
         events = np.zeros(len(edges) - 1)
         for piece in self.pieces():
             events += piece.events(np.minimum(np.maximum(edges, piece.low), piece.high))
