@@ -1,0 +1,1 @@
+"""`logictree serve`: a page on which the hazard follows edits of the tree."""
