@@ -67,16 +67,20 @@ class Editor:
         }
 
     def with_weights(self, weights: Mapping[Node, Sequence[Weight]]) -> Draft:
+        self.check_shared(weights)
         values: dict[Route, Typed] = {}
         for node, new in weights.items():
-            place = self.places[node]
+            values |= self._weight_values(node, self.places[node], new)
+        return self.draft.with_values(values) if values else self.draft
+
+    def check_shared(self, weights: Mapping[Node, Sequence[Weight]]) -> None:
+        """WAACY groups in a named node are a node of each source, and yet have one place."""
+        for node, new in weights.items():
             for other in self.sharing(node):
-                if self.places[other] is place and weights.get(other) != new:
+                if self.places[other] is self.places[node] and weights.get(other) != new:
                     message = f"it is typed once with {other.name}, inside a named node"
                     fix = "give both the same weights, or give each source an `mfd` of its own"
                     raise InputError(Problem(node.position, node.name, message, fix))
-            values |= self._weight_values(node, place, new)
-        return self.draft.with_values(values)
 
     def _weight_values(self, node: Node, place: Place, new: Sequence[Weight]) -> dict[Route, Typed]:
         changed = {i: _typed(w) for i, w in enumerate(new) if w != node.branches[i].weight}
@@ -129,6 +133,9 @@ class Editor:
             fix = suggest(name, below) if below else f"give all of {stem}, or edit what it refers to"
             raise InputError(Problem(position_of(place), name, f"{stem} has no key '{keys[0]}'", fix))
         return (*place.route, *keys)
+
+    def position(self, name: str) -> Position:
+        return position_of(self.draft.find(self.route(name))[0])
 
     def with_values(self, values: Mapping[str, Any], draft: Draft) -> Draft:
         """Places that share their text and get the same value keep sharing it."""

@@ -18,7 +18,7 @@ from logictree.problems import InputError
 from logictree.serve import figures
 from logictree.serve.revision import Revision
 from logictree.serve.statistics import Calculator, Depth, Statistics
-from logictree.study.described.names import Names
+from logictree.serve.tree_view import names_of
 from logictree.study.requests import uhs_rates
 
 FIGURES = ("change", "hazard", "tornado", "spectra", "design")
@@ -154,8 +154,8 @@ class Drawing:
     def _fractiles(self, view: View) -> None:
         of, (now, saved) = _subject(view), self._pair(view, view.imt, "all")
         study = view.revision.as_run.basis
-        words = Names(study)
-        names = [(node.name, words.node(node)) for node in study.tree.nodes]
+        words = names_of(study)
+        names = [(node.name, words.node(node.name)) for node in study.tree.nodes]
         self._last_whole = (view.saved, view.site, view.imt), now, saved or now
         self._put(
             view,

@@ -170,7 +170,7 @@ function subtreeElement(subtree, latest) {
 function forkElements(holder, latest) {
   return holder.forks.map((fork, index) => {
     const now = (all) => latest(all).forks[index];
-    const marks = [...fork.marks, ...(fork.by_period ? ["weights at this IMT"] : [])].join(", ");
+    const marks = [...(fork.unit ? [fork.unit] : []), ...fork.marks, ...(fork.by_period ? ["weights at this IMT"] : [])].join(", ");
     const made = element("div", { className: "node" },
       element("h3", { title: [fork.name, fork.note].filter(Boolean).join("\n") },
         `${fork.label} `, element("small", { textContent: marks })),
@@ -190,9 +190,9 @@ function sharedChoice(name, others, names = []) {
 
 function branchElement(fork, index, latestFork) {
   const branch = fork.branches[index], latest = (all) => latestFork(all).branches[index];
-  const named = branch.value?.text !== branch.label;
+  const named = branch.value?.text !== branch.id;
   const head = element("span", { title: [branch.detail, branch.note].filter(Boolean).join("\n") },
-    named && `${branch.label} `,
+    named && `${branch.value ? branch.label.split(", ")[0] : branch.label} `,
     branch.value && valueInput(branch.value, (all) => latest(all).value, fork.name));
   const row = element("div", { className: "row" }, head);
   const made = element("div", { className: "branch" }, row, ...forkElements(branch, latest));

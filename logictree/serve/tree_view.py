@@ -1,6 +1,7 @@
 """The tree as the page shows it: each source's and region's nodes, and the values that can be typed over."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import yaml
@@ -12,6 +13,8 @@ from logictree.editing.weights import weight_at
 from logictree.figures.tree.outline import Fork, outline
 from logictree.problems import InputError, Position, Problem
 from logictree.serve.revision import Revision
+from logictree.study.described.names import Names
+from logictree.study.study import Study
 from logictree.tree.expand import nodes_in
 from logictree.tree.nodes import Node
 from logictree.tree.tree import Subtree
@@ -22,10 +25,15 @@ _REMARKS = ("note", "label", "illustrative", "title")
 Json = dict[str, Any]
 
 
+@lru_cache(maxsize=4)
+def names_of(study: Study) -> Names:
+    return Names(study)
+
+
 class TreeView:
     def __init__(self, revision: Revision, saved: Revision, period: float) -> None:
         self._revision, self._period, self._editor = revision, period, revision.basis.editor
-        self._saved = saved.basis.editor
+        self._saved, self._names = saved.basis.editor, names_of(revision.basis)
         self._saved_nodes = {node.name: node for node in saved.tree.nodes}
 
     def subtrees(self, opened: set[str]) -> list[Json]:
@@ -65,10 +73,12 @@ class TreeView:
             weight, place = weight_at(given[index], self._period), _branch_value(self._editor.places[node], index)
             was = before.branches[index].weight if before and len(before.branches) == len(twigs) else weight
             twig |= {"weight": weight, "saved": weight_at(was, self._period)}
+            twig["label"] = self._names.branch(node.name, twig["id"])
             twig["pinned"] = self._revision.pins.get(node) == index
             if place and _is_value(place, self._editor):
                 twig["value"] = self._value(place)
         others = [other.name for other in self._editor.sharing(node) if other is not node]
+        shown |= {"label": self._names.own(node.name, beneath=True), "unit": self._names.unit(node.name)}
         return shown | {"name": node.name, "by_period": varies_by_period(node), "others": others}
 
     def _value(self, place: Place) -> Json:
