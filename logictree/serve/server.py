@@ -61,6 +61,7 @@ class _Page(_Guarded):
         page, style, script = (
             resources.files(__package__).joinpath(f"page.{kind}").read_text("utf-8") for kind in ("html", "css", "js")
         )
+        script += resources.files("logictree.figures").joinpath("hover.js").read_text("utf-8")
         page = page.replace("<!--style-->", f'<style nonce="{self.nonce}">{style}</style>')
         self.finish(page.replace("<!--script-->", f'<script nonce="{self.nonce}">{script}</script>'))
 

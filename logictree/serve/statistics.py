@@ -97,9 +97,8 @@ class Calculator:
 
     def _statistics(self, revision: Revision, site: int, imt: int, depth: Depth) -> Statistics:
         revision = revision if depth == "mean" else revision.as_run
-        curves, tree, period = self._curves(revision), revision.tree, revision.periods[imt]
-        alike = next(i for i, each in enumerate(revision.periods) if tree.same_weights(each, period))
-        aggregator = self._aggregator(revision, alike, depth)
+        curves, tree = self._curves(revision), revision.tree
+        aggregator = self._aggregator(revision, imt if any(map(tree.varies_by_period, tree.nodes)) else 0, depth)
         found = aggregator.summarise(curves.cells(site, [imt])[imt])
         levels, weights = np.array(curves.plan.settings.levels[imt]), aggregator.weights[0]
         branches, shown = tree_branches(tree.space) if depth == "all" else [], slice(len(levels))

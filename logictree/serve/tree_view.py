@@ -16,7 +16,6 @@ from logictree.serve.revision import Revision
 from logictree.study.described.names import Names
 from logictree.study.study import Study
 from logictree.tree.expand import nodes_in
-from logictree.tree.nodes import Node
 from logictree.tree.tree import Subtree
 
 LONGEST_VALUE = 120  # characters; a longer list is for the editor
@@ -79,17 +78,13 @@ class TreeView:
                 twig["value"] = self._value(place)
         others = [other.name for other in self._editor.sharing(node) if other is not node]
         shown |= {"label": self._names.own(node.name, beneath=True), "unit": self._names.unit(node.name)}
-        return shown | {"name": node.name, "by_period": varies_by_period(node), "others": others}
+        return shown | {"name": node.name, "by_period": self._revision.tree.varies_by_period(node), "others": others}
 
     def _value(self, place: Place) -> Json:
         name, text = place.prefix + place.name, _text(place)
         before, missing = self._saved.draft.find(place.route)
         others = len(sharing_value(self._editor, name)) - 1
         return {"name": name, "text": text, "saved": text if missing else _text(before), "others": others}
-
-
-def varies_by_period(node: Node) -> bool:
-    return any(isinstance(branch.weight, dict) for branch in node.branches)
 
 
 def sharing_value(editor: Editor, name: str) -> list[str]:

@@ -13,7 +13,7 @@ from logictree.problems import Problem
 from logictree.serve.drawing import Drawing, View
 from logictree.serve.history import History
 from logictree.serve.revision import PinEdit, ValueEdit, WeightEdit
-from logictree.serve.tree_view import Json, TreeView, sharing_value, typed_value, varies_by_period
+from logictree.serve.tree_view import Json, TreeView, sharing_value, typed_value
 from logictree.study.requests import main_rate, uhs_rates
 from logictree.study.study import Study
 from logictree.tree.expand import nodes_in
@@ -83,7 +83,7 @@ class Workshop:
                 node = editor.node(name)
                 others = () if command.get("alone") else (other.name for other in editor.sharing(node))
                 names = tuple(dict.fromkeys([name, *others]))
-                imt = self._view["imt"] if varies_by_period(node) else ""
+                imt = self._view["imt"] if history.current.tree.varies_by_period(node) else ""
                 history.apply(WeightEdit(names, branch, weight.strip(), imt, str(command.get("drag", ""))))
             case {"do": "pin", "name": str(name), "branch": str() | None as pinned}:
                 history.apply(PinEdit((name,), pinned))

@@ -67,6 +67,9 @@ class Tree:
     def given_weights(self, node: Node) -> list[Weight]:
         return self._reweighted.get(node) or [branch.weight for branch in node.branches]
 
+    def varies_by_period(self, node: Node) -> bool:
+        return any(isinstance(weight, dict) for weight in self.given_weights(node))
+
     def reweighted(self, weights: Mapping[Node, list[Weight]], pins: Mapping[Node, int]) -> "Tree":
         """The same leaves under other weights and pins, which give no weight to an absent leaf."""
         tree = copy(self)
