@@ -47,20 +47,12 @@ def run_study(
     warn: Callable[[list[Problem]], None] = log_warnings,
 ) -> Results:
     """`warn` is given the warnings that only the run could find, before anything is written."""
-    if study.settings is None:
-        raise InputError(
-            Problem(
-                Position(study.path),
-                "",
-                "this is a tree, not a run file",
-                "run a file that has ssc, gmc, sites, imts and levels",
-            )
-        )
+    settings = study.require_settings()
     if out is None:
-        return _compute(study, study.settings, None, where, cache, report, say, progress, warn)
+        return _compute(study, settings, None, where, cache, report, say, progress, warn)
     folder = out.resolve()
     with replacing(folder) as staging:
-        results = _compute(study, study.settings, staging, where, cache, report, say, progress, warn)
+        results = _compute(study, settings, staging, where, cache, report, say, progress, warn)
         results.folder = folder
         write_run(results, staging, report, cache, progress)
     return results
@@ -86,8 +78,7 @@ def _compute(
         with closing(run.blocks(where, say)) as blocks:
             found = gather(blocks, len(plan.sites), staging)
     except TaskRefused as refused:
-        error, position = refused.error, position_of(refused.error, study.tree.subtrees, Position(study.path))
-        raise InputError(Problem(position, refused.description, error.message, error.fix)) from None
+        raise located(refused, study) from None
     variables = variables_of(plan, stages, found)
     if cache:
         cache.trim()
@@ -103,6 +94,11 @@ def _compute(
         "timings": {stage: round(seconds, 3) for stage, seconds in timings.items()},
     }
     return Results(variables, info, study=study)
+
+
+def located(refused: TaskRefused, study: Study) -> InputError:
+    error, position = refused.error, position_of(refused.error, study.tree.subtrees, Position(study.path))
+    return InputError(Problem(position, refused.description, error.message, error.fix))
 
 
 def stages_of(plan: Plan, report: bool) -> tuple[Leaves, list[Stage]]:

@@ -1,4 +1,4 @@
-"""The design spectra of RG 1.208 and ASCE 43. The formulas have not been checked against the standards' text."""
+"""The design spectra of RG 1.208 and ASCE 43. The formulas are not checked against the standards' text."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -33,7 +33,11 @@ def _rg1208(ratio: Floats) -> Floats:
 def _asce43_05(category: int, rate: float, goal: float, least: float, power: float) -> Standard:
     formula = f"U(H) max({least:g}, 0.6 A^{power:g})"
     return Standard(
-        f"ASCE 43-05, SDC {category}", rate, goal, formula, lambda ratio: np.maximum(least, 0.6 * ratio**power)
+        f"ASCE 43-05, SDC {category}",
+        rate,
+        goal,
+        formula,
+        lambda ratio: np.maximum(least, 0.6 * ratio**power),
     )
 
 

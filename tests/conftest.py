@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests import browser
 from tests.report import reports
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -23,6 +24,15 @@ def shared():
 @pytest.fixture(autouse=True)
 def private_cache(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("LOGICTREE_CACHE", str(tmp_path_factory.mktemp("cache")))
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    pytest.importorskip("selenium.webdriver", reason="selenium is not installed")
+    if not browser.installed():
+        pytest.skip("chromium and chromedriver are not both on the PATH")
+    with browser.start() as started:
+        yield started
 
 
 @pytest.fixture(scope="session")

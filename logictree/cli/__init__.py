@@ -14,6 +14,7 @@ from logictree.cli.init import init
 from logictree.cli.report import report
 from logictree.cli.run import run
 from logictree.cli.schema import schema
+from logictree.cli.serve import serve
 from logictree.cli.show import show
 from logictree.cli.slip_cv import slip_cv
 from logictree.cli.terminal import print_problems
@@ -31,6 +32,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run)
+app.command()(serve)
 app.command()(validate)
 app.command()(report)
 app.command()(verify)

@@ -28,9 +28,15 @@ def branches_of(plan: Plan) -> list[tuple[int, int]]:
     return tree_branches(plan.tree.space) if plan.settings.run.sensitivity else []
 
 
-def aggregator_of(plan: Plan, tree: Tree | None = None, imts: Sequence[int] | None = None) -> Aggregator:
+def aggregator_of(
+    plan: Plan,
+    tree: Tree | None = None,
+    imts: Sequence[int] | None = None,
+    branches: list[tuple[int, int]] | None = None,
+) -> Aggregator:
     """With the weights of `tree`, by default the plan's. It serves only `imts`, by default all."""
-    run, tree, branches = plan.settings.run, tree or plan.tree, branches_of(plan)
+    run, tree = plan.settings.run, tree or plan.tree
+    branches = branches_of(plan) if branches is None else branches
     weighting, distinct = [0] * len(run.imts), dict[bytes, tuple[int, Weights]]()
     for imt in range(len(run.imts)) if imts is None else imts:
         weights = tree.weights(run.imts[imt])

@@ -105,7 +105,7 @@ class Drawing:
                 self._changed.wait_for(lambda: self._stopped or (self._done == number and not self._trouble))
                 if (view := self._view) is None:
                     return
-                if number and self._changed.wait_for(lambda: self._view is not view, PAUSE_SECONDS):  # noqa: B023
+                if number and self._changed.wait_for(lambda: self._view is not view, PAUSE_SECONDS):
                     continue
             trouble = []
             try:
@@ -129,7 +129,9 @@ class Drawing:
         """Even an overtaken view's mean is newer than the one on the page, and so follows a moving slider."""
         with self._changed:
             for name, markup in markups.items():
-                if view is self._view or (lacks and self._drawn.get(name, _Drawn(view, "")).view != self._view):
+                if view is self._view or (
+                    lacks and self._drawn.get(name, _Drawn(view, "")).view != self._view
+                ):
                     self._drawn[name] = _Drawn(view, markup, lacks if name != "change" else "")
         self._announce()
 

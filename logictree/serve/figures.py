@@ -7,7 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from logictree.aggregate.tornado import tornado
-from logictree.figures.axes import BELOW_AXIS, LEFT, RIGHT, TOP, Axis, draw_x_axis, falling, frame, round_range
+from logictree.figures.axes import (
+    BELOW_AXIS,
+    LEFT,
+    RIGHT,
+    TOP,
+    Axis,
+    draw_x_axis,
+    falling,
+    frame,
+    round_range,
+)
 from logictree.figures.svg import (
     BLUE,
     DASHES,
@@ -73,8 +83,8 @@ def hazard(of: Subject, now: Statistics, saved: Statistics | None, fractiles: Fl
     """The axes follow the saved study, so that they hold still under a slider."""
     mean, floor = (saved or now).mean, min(1e-7, min(of.rates) / 10)
     top = 10.0 ** math.ceil(math.log10(max(3 * mean[0], 1.5 * now.mean[0], 3 * max(of.rates))))
-    ends = now.levels[0], now.levels[-1]
-    ends = ends if ends[0] < ends[1] else round_range(*ends)
+    low, high = float(now.levels[0]), float(now.levels[-1])
+    ends = (low, high) if low < high else round_range(low, high)
     x = Axis(f"{of.imt_name} (g)", *ends, LEFT, RIGHT, log=True)
     y = Axis("Annual rate of exceedance", floor, top, BOTTOM, TOP, log=True, powers=True)
     canvas = Canvas(NARROW)
@@ -104,7 +114,9 @@ def _fractile_keys(of: Subject) -> list[Key]:
     """Those as far above the median as below look alike."""
     apart = sorted({round(abs(fractile - 0.5), 9) for fractile in of.fractiles})
     dashes = [DASHES[apart.index(round(abs(fractile - 0.5), 9)) % len(DASHES)] for fractile in of.fractiles]
-    return [Key(fractile_label(each), BLUE, 1.5, dash) for each, dash in zip(of.fractiles, dashes, strict=True)]
+    return [
+        Key(fractile_label(each), BLUE, 1.5, dash) for each, dash in zip(of.fractiles, dashes, strict=True)
+    ]
 
 
 def _fractile_legend(of: Subject) -> list[Key]:
@@ -125,19 +137,26 @@ def spectra(of: Subject, now: Sequence[Statistics], saved: Sequence[Statistics] 
     lines += [(levels(saved)[0], SAVED)] if saved else []
     keys = [Key("Mean", VERMILION, 3), *([SAVED] if saved else []), *_fractile_legend(of)]
     canvas = _spectral_plot(of, [*lines, (mean, keys[0])])
-    return _finish(canvas, of, "Uniform hazard spectra", f"{of.site} at {rate_label(of.rates[of.rate])}", keys)
+    return _finish(
+        canvas, of, "Uniform hazard spectra", f"{of.site} at {rate_label(of.rates[of.rate])}", keys
+    )
 
 
 def design(of: Subject, now: Design, saved: Design | None) -> str:
     bounds = zip(now.uniform, now.rates, ordered_colours(2), DASHES[1:], strict=False)
-    lines = [(levels, Key(f"{scientific(rate)} a year", colour, 1.5, dash)) for levels, rate, colour, dash in bounds]
+    lines = [
+        (levels, Key(f"{scientific(rate)} a year", colour, 1.5, dash))
+        for levels, rate, colour, dash in bounds
+    ]
     lines += [(saved.levels, SAVED)] if saved else []
     lines.append((now.levels, Key("Design", VERMILION, 3)))
     level = now.levels[of.imt]
     here = "" if math.isnan(level) else f": {of.imt_name} {figures(level)} g"
     moved = _change(level, saved.levels[of.imt]) if saved else ""
     subtitle = f"{of.site}{here}{moved and f' ({moved})'}"
-    return _finish(_spectral_plot(of, lines), of, f"Design spectrum, {now.title}", subtitle, [k for _, k in lines[::-1]])
+    return _finish(
+        _spectral_plot(of, lines), of, f"Design spectrum, {now.title}", subtitle, [k for _, k in lines[::-1]]
+    )
 
 
 def _spectral_plot(of: Subject, lines: Sequence[tuple[Floats, Key]]) -> Canvas:
@@ -166,7 +185,9 @@ def sensitivity(of: Subject, now: Statistics, names: Sequence[tuple[str, str]]) 
     """`names` has each node's name and label."""
     canvas, subtitle = Canvas(NARROW), f"{of.site}, {of.imt_name} at {rate_label(of.rates[of.rate])}"
     nodes = np.array([node for node, _ in now.branches], np.int64)
-    found = tornado(now.levels, now.mean[None], now.given[None], nodes, now.weights, now.reach, of.rates[of.rate])
+    found = tornado(
+        now.levels, now.mean[None], now.given[None], nodes, now.weights, now.reach, of.rates[of.rate]
+    )
     shares, levels, mean = found.shares[0], found.branch_levels[0], float(found.level[0])
     shown = sorted(np.flatnonzero(shares > 0).tolist(), key=lambda node: -shares[node])[:MOST_NODES]
     if not shown:

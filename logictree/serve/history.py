@@ -40,7 +40,12 @@ class History:
 
     def apply(self, edit: Edit) -> None:
         steps, last = self.steps, self.steps[-1][0] if self.steps else None
-        if isinstance(edit, WeightEdit) and isinstance(last, WeightEdit) and edit.drag and edit.drag == last.drag:
+        if (
+            isinstance(edit, WeightEdit)
+            and isinstance(last, WeightEdit)
+            and edit.drag
+            and edit.drag == last.drag
+        ):
             steps = steps[:-1]  # siblings keep the proportions that they had when the drag began
         self.steps = [*steps, (edit, (steps[-1][1] if steps else self.saved).edited(edit))]
         self.notices = []
@@ -53,7 +58,9 @@ class History:
 
     def files_changed(self) -> bool:
         """Times only say which files to read: it is their bytes that count."""
-        folders = {path.parent for path in self._read} if self.problems else set()  # a missing file may appear
+        folders = (
+            {path.parent for path in self._read} if self.problems else set()
+        )  # a missing file may appear
         stamps = {path: _stamp(path) for path in (*self._read, *folders)}
         touched = [path for path, stamp in stamps.items() if self._stamps.get(path) != stamp]
         appeared = any(path in folders and path in self._stamps for path in touched)
@@ -80,7 +87,9 @@ class History:
             try:
                 self.apply(edit)
             except InputError as error:
-                notices.append(f"This edit no longer fits, and was dropped: {edit} ({error.problems[0].message}).")
+                notices.append(
+                    f"This edit no longer fits, and was dropped: {edit} ({error.problems[0].message})."
+                )
         kept = ["The files changed on disk. They are the new baseline, with your edits on top."]
         self.notices = kept * bool(self.steps) + notices
 
@@ -96,7 +105,9 @@ class History:
             self.reload()
         here = Position(self.saved.basis.path)
         if self.problems:
-            raise InputError(Problem(here, "save", "the files on disk have an error", "mend it, and save again"))
+            raise InputError(
+                Problem(here, "save", "the files on disk have an error", "mend it, and save again")
+            )
         if digest != self.preview().digest:
             message = "the study has changed since this difference was shown, so nothing was saved"
             raise InputError(Problem(here, "save", message, "look at the new one, and save again"))
@@ -108,12 +119,18 @@ class History:
         self.notices = [f"Saved {', '.join(map(self.name, changed))}."] if changed else []
 
     def name(self, path: Path) -> str:
-        return self.saved.basis.files.copied_name(path) if path in self.saved.basis.files.contents else path.name
+        return (
+            self.saved.basis.files.copied_name(path) if path in self.saved.basis.files.contents else path.name
+        )
 
     def _changed(self) -> dict[Path, bytes]:
         """Only ever files of the saved study."""
         now = {**self.current.basis.files.contents, **self.current.draft.changed}
-        return {path: now[path] for path, old in self.saved.basis.files.contents.items() if now.get(path, old) != old}
+        return {
+            path: now[path]
+            for path, old in self.saved.basis.files.contents.items()
+            if now.get(path, old) != old
+        }
 
     def _shared(self, edit: Edit) -> str:
         editor, (first, *others) = self.saved.basis.editor, edit.names
@@ -121,7 +138,8 @@ class History:
         typed = places[0].children.get("weights", places[0]) if places else None
         where = f"in {self.name(typed.file)}" if typed else "for several sources"
         more = f" and {len(others) - LISTED} more" if len(others) > LISTED else ""
-        return f"{first} is typed once, {where}, and serves others, which change too: {', '.join(others[:LISTED])}{more}."
+        listed = ", ".join(others[:LISTED]) + more
+        return f"{first} is typed once, {where}, and serves others, which change too: {listed}."
 
 
 def _stamp(path: Path) -> tuple[int, ...]:

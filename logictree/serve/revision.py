@@ -84,7 +84,7 @@ class Revision:
 
     @cached_property
     def _support(self) -> np.ndarray:
-        """For each branch and period that may have changed: 1 if it gained weight from none, -1 if it lost all."""
+        """By edited branch and period: 1 if it gained weight from none, -1 if it lost all."""
         old, new = self.basis.tree, self.tree
         changes = [
             np.sign(new.node_weights(node, period)) - np.sign(old.node_weights(node, period))

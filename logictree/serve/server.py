@@ -26,8 +26,8 @@ MAX_REQUEST_BYTES = 2**16
 class _Guarded(RequestHandler):
     def set_default_headers(self) -> None:
         self.nonce = secrets.token_urlsafe(16)
-        own = f"script-src 'nonce-{self.nonce}'; style-src 'nonce-{self.nonce}'; connect-src 'self'; img-src data:"
-        rest = "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+        own = f"script-src 'nonce-{self.nonce}'; style-src 'nonce-{self.nonce}'; connect-src 'self'"
+        rest = "img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
         self.set_header("Content-Security-Policy", f"default-src 'none'; {own}; {rest}")
         self.set_header("Referrer-Policy", "no-referrer")
         self.set_header("X-Content-Type-Options", "nosniff")
@@ -59,7 +59,8 @@ class _Guarded(RequestHandler):
 class _Page(_Guarded):
     def get(self) -> None:
         page, style, script = (
-            resources.files(__package__).joinpath(f"page.{kind}").read_text("utf-8") for kind in ("html", "css", "js")
+            resources.files(__package__).joinpath(f"page.{kind}").read_text("utf-8")
+            for kind in ("html", "css", "js")
         )
         script += resources.files("logictree.figures").joinpath("hover.js").read_text("utf-8")
         page = page.replace("<!--style-->", f'<style nonce="{self.nonce}">{style}</style>')

@@ -98,7 +98,9 @@ class Calculator:
     def _statistics(self, revision: Revision, site: int, imt: int, depth: Depth) -> Statistics:
         revision = revision if depth == "mean" else revision.as_run
         curves, tree = self._curves(revision), revision.tree
-        aggregator = self._aggregator(revision, imt if any(map(tree.varies_by_period, tree.nodes)) else 0, depth)
+        aggregator = self._aggregator(
+            revision, imt if any(map(tree.varies_by_period, tree.nodes)) else 0, depth
+        )
         found = aggregator.summarise(curves.cells(site, [imt])[imt])
         levels, weights = np.array(curves.plan.settings.levels[imt]), aggregator.weights[0]
         branches, shown = tree_branches(tree.space) if depth == "all" else [], slice(len(levels))

@@ -58,7 +58,7 @@ class TreeView:
         return {"forks": forks, "values": values}
 
     def _fork(self, fork: Fork) -> Json:
-        twigs = [
+        twigs: list[Json] = [
             {"id": twig.label, "label": twig.title or twig.label, "detail": twig.detail, "note": twig.note}
             | {"forks": [self._fork(inner) for inner in twig.forks]}
             for twig in fork.twigs
@@ -69,7 +69,10 @@ class TreeView:
         node = self._editor.node(fork.name)
         given, before = self._revision.tree.given_weights(node), self._saved_nodes.get(node.name)
         for index, twig in enumerate(twigs):
-            weight, place = weight_at(given[index], self._period), _branch_value(self._editor.places[node], index)
+            weight, place = (
+                weight_at(given[index], self._period),
+                _branch_value(self._editor.places[node], index),
+            )
             was = before.branches[index].weight if before and len(before.branches) == len(twigs) else weight
             twig |= {"weight": weight, "saved": weight_at(was, self._period)}
             twig["label"] = self._names.branch(node.name, twig["id"])
@@ -78,7 +81,11 @@ class TreeView:
                 twig["value"] = self._value(place)
         others = [other.name for other in self._editor.sharing(node) if other is not node]
         shown |= {"label": self._names.own(node.name, beneath=True), "unit": self._names.unit(node.name)}
-        return shown | {"name": node.name, "by_period": self._revision.tree.varies_by_period(node), "others": others}
+        return shown | {
+            "name": node.name,
+            "by_period": self._revision.tree.varies_by_period(node),
+            "others": others,
+        }
 
     def _value(self, place: Place) -> Json:
         name, text = place.prefix + place.name, _text(place)
@@ -106,7 +113,9 @@ def typed_value(text: str, name: str, position: Position) -> Typed:
         except (yaml.YAMLError, KeyError, RecursionError):
             value = Typed()
     if not (text and text.isprintable() and _is_plain(value)):
-        raise InputError(Problem(position, name, f"'{text}' is not a value", "type a number, a name or [1, 2]"))
+        raise InputError(
+            Problem(position, name, f"'{text}' is not a value", "type a number, a name or [1, 2]")
+        )
     return value
 
 

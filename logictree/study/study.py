@@ -68,6 +68,12 @@ class Study:
     def leaves(self) -> int:
         return self.tree.leaves
 
+    def require_settings(self) -> Settings:
+        if self.settings is None:
+            fix = "run a file that has ssc, gmc, sites, imts and levels"
+            raise InputError(Problem(Position(self.path), "", "this is a tree, not a run file", fix))
+        return self.settings
+
     @cached_property
     def facts(self) -> list[SourceFacts]:
         return source_facts(self.tree, self.settings)

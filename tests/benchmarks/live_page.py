@@ -7,7 +7,7 @@ from tests import browser
 from tests.serve.live import Page, fetch, served
 
 RUNS = Path(__file__).resolve().parents[2] / "runs"
-# For each study: a source and a region to unfold, a branch of each, and a dip with values that it has not had.
+# For each study: a source and a region to unfold, a branch of each, and a dip with new values for it.
 EDITS = {
     "taiwan": (),
     "hanford": (),

@@ -2,7 +2,6 @@
 
 import base64
 import json
-import os
 import re
 import shutil
 from xml.etree import ElementTree
@@ -31,22 +30,6 @@ return [...document.querySelectorAll("figure > svg")].flatMap((svg) => {
   return found;
 });
 """
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not (program and (driver := shutil.which("chromedriver"))):
-        pytest.skip("chromium and chromedriver are not both on the PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = program
-    for argument in ("--headless=new", "--disable-dev-shm-usage", "--window-size=1200,900"):
-        options.add_argument(argument)
-    if os.name == "posix":  # containers and CI runners lack the namespaces that the sandbox needs
-        options.add_argument("--no-sandbox")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
-        yield browser
 
 
 @pytest.fixture

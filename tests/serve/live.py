@@ -27,7 +27,9 @@ def fetch(address, body=None, **headers):
     """The status and the text."""
     request = urllib.request.Request(address, None if body is None else json.dumps(body).encode(), headers)
     try:
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=120) as response:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+            request, timeout=120
+        ) as response:
             return response.status, response.read().decode()
     except urllib.error.HTTPError as error:
         with error:
@@ -48,7 +50,11 @@ class Page:
         return WebDriverWait(self.browser, self.patience, 0.05, passing).until(lambda _: condition())
 
     def settle(self, figures=FIGURES):
-        self.until(lambda: self.browser.execute_script("return !sending") and self.browser.execute_script(FRESH, figures))
+        self.until(
+            lambda: (
+                self.browser.execute_script("return !sending") and self.browser.execute_script(FRESH, figures)
+            )
+        )
 
     def find(self, selector):
         return self.browser.find_element(CSS, selector)

@@ -204,7 +204,10 @@ def test_only_the_page_itself_is_answered(study, path):
         fetch(address[:-1], body),
         fetch(f"{home}{path}?token=%C3%A9", body),
         *(fetch(address, body, Host=host) for host in ("example.org", "127.0.0.1.example.org")),
-        *(fetch(address, body, Origin=origin) for origin in ("http://example.org", "http://127.0.0.1:1", "null")),
+        *(
+            fetch(address, body, Origin=origin)
+            for origin in ("http://example.org", "http://127.0.0.1:1", "null")
+        ),
     ]
     assert {status for status, _ in refused} == {403}
 
