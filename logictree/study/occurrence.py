@@ -8,6 +8,7 @@ from logictree.schema.mistakes import gather, mapping, refuse
 from logictree.schema.run_schema import Integration
 from logictree.study.clusters import ClusterReader, is_cluster
 from logictree.study.renewal import RenewalReader
+from logictree.study.rupture_sets import RuptureSetReader, is_rupture_set
 from logictree.study.sources import GroupValues, Recurrence, RuptureSource, SourceLeaf, SourceReader
 from logictree.tree.expand import Expander
 from logictree.tree.nodes import Groups
@@ -17,13 +18,18 @@ class OccurrenceReader(SourceReader):
     def __init__(self, files: InputFiles, integration: Integration, expander: Expander) -> None:
         super().__init__(files, integration, expander)
         self._clusters, self._renewals = ClusterReader(), RenewalReader()
+        self._sets = RuptureSetReader(self._layout, self._bin)
 
     def _groups_reached(self, value: Any) -> list[tuple[Groups, str]]:
-        if not is_cluster(mapping(value, "{kind: fault, region: ..., ...}")):
+        if is_rupture_set(mapping(value, "{kind: fault, region: ..., ...}")):
+            return []
+        if not is_cluster(value):
             return super()._groups_reached(_poissonian(value))
         return [group for own in self._clusters.each_member(value, super()._groups_reached) for group in own]
 
     def _leaf(self, value: dict[str, Any], groups: GroupValues) -> SourceLeaf | None:
+        if is_rupture_set(value):
+            return self._sets.leaf(value)
         read = self._cluster if is_cluster(value) else super()._leaf
         if (renewal := value.get("renewal")) is None:
             return read(_poissonian(value), groups)
