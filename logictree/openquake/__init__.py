@@ -1,1 +1,1 @@
-"""Turns a classical OpenQuake job into logictree's files. OpenQuake itself is not needed for that."""
+"""Turns an OpenQuake hazard job into logictree's files. OpenQuake itself is not needed for that."""

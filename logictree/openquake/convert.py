@@ -6,11 +6,18 @@ from typing import Any
 
 from logictree.formats.files import InputFiles, absolute
 from logictree.formats.staging import write_folder
-from logictree.openquake.ground_motion import GroundMotion
-from logictree.openquake.job import Job, check_settings, integration_settings, output_settings, read_levels
+from logictree.openquake.job import Job
 from logictree.openquake.messages import ImportMessages
-from logictree.openquake.sites import COLUMNS, Site, read_sites
-from logictree.openquake.source_tree import SourceTree, convert_sources
+from logictree.openquake.motion.tree import GroundMotion
+from logictree.openquake.requests import (
+    deaggregation_settings,
+    integration_settings,
+    output_settings,
+    read_levels,
+)
+from logictree.openquake.settings import check_settings
+from logictree.openquake.sites import COLUMNS, Site, read_sites, site_entries
+from logictree.openquake.sources.tree import SourceTree, convert_sources
 from logictree.openquake.writing import Commented, csv_text, yaml_text
 from logictree.problems import InputError, Position, Problem
 from logictree.schema.json_schema import schema_files
@@ -32,34 +39,34 @@ def convert_job(path: Path, folder: Path) -> list[str]:
         outputs = output_settings(job, levels)
     with messages.collecting():
         sites = read_sites(job, messages)
-    with messages.collecting():
-        ssc = convert_sources(job, messages)
     motion = GroundMotion(job, list(levels), sites, messages)
     with messages.collecting():
-        gmc = motion.convert(ssc.regions)
-    integration = integration_settings(job, ssc.floating, ssc.regions, messages)
+        ssc = convert_sources(job, motion.reads, messages)
+    with messages.collecting():
+        gmc = motion.convert(ssc.regions, ssc.magnitudes)
+    with messages.collecting():
+        outputs |= deaggregation_settings(job, levels, ssc, messages)
+    with messages.collecting():
+        outputs["integration"] = integration_settings(job, ssc, messages)
     messages.check()
     if not ssc.content["sources"]:
         raise InputError(Problem(Position(job.path), "", "the job has no source with events", "add one"))
 
-    texts = ssc.tables | motion.tables
+    texts = ssc.tables | motion.models.tables
     for name, text in schema_files().items():
         if not os.path.lexists(folder / "schemas" / name):
             texts[f"schemas/{name}"] = text
-    if len(sites) > _INLINE_SITES:
-        columns = [column for column in COLUMNS if any(column in site for site in sites)]
-        texts["sites.csv"] = csv_text(
-            columns, ([site.get(column, "") for column in columns] for site in sites)
-        )
+    entries = site_entries(sites, motion.models.site_values)
+    if len(entries) > _INLINE_SITES:
+        texts["sites.csv"] = _site_table(entries)
     run = {
         "title": job.settings.get("description", job.path.parent.name),
         "ssc": "ssc.yaml",
         "gmc": "gmc.yaml",
         "sites": Commented(
-            "sites.csv" if "sites.csv" in texts else sites, "z1pt0 is in km here, not metres."
+            "sites.csv" if "sites.csv" in texts else entries, "z1pt0 is in km here, not metres."
         ),
         **outputs,
-        "integration": integration,
     }
     notes = [*messages.notes, *map(str, files.warnings)]
     origin = f"Imported from the OpenQuake job {job.path.name}."
@@ -68,6 +75,13 @@ def convert_job(path: Path, folder: Path) -> list[str]:
     texts["gmc.yaml"] = yaml_text(gmc, "gmc", [origin])
     _write(texts, folder)
     return notes
+
+
+def _site_table(entries: list[dict[str, Any]]) -> str:
+    columns = [column for column in COLUMNS if any(column in entry for entry in entries)]
+    header = [*columns, *(f"openquake_{name}" for name in entries[0].get("openquake", ()))]
+    rows = ([*(e.get(column, "") for column in columns), *e.get("openquake", {}).values()] for e in entries)
+    return csv_text(header, rows)
 
 
 def _write(texts: dict[str, str], folder: Path) -> None:

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from logictree.problems import InputError, Position, Problem
 
+_NAMED = 5  # of the sources, regions or models that one note is about
+
 
 def refusal(position: Position, subject: str, what: str, fix: str = "remove it from the job") -> InputError:
     return InputError(Problem(position, subject, f"{what} has no equivalent in logictree", fix))
@@ -13,12 +15,21 @@ def refusal(position: Position, subject: str, what: str, fix: str = "remove it f
 
 class ImportMessages:
     def __init__(self) -> None:
-        self.notes: list[str] = []
+        self._notes: dict[str, dict[str, None]] = {}
         self._problems: dict[str, dict[Problem, None]] = {}
 
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
+    def note(self, text: str, about: str = "") -> None:
+        """A note that is `about` something lacks its last stop: all that it is about are listed there."""
+        self._notes.setdefault(text, {})[about] = None
+
+    @property
+    def notes(self) -> list[str]:
+        notes = []
+        for text, subjects in self._notes.items():
+            names = [name for name in subjects if name]
+            more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
+            notes.append(f"{text}: {', '.join(names[:_NAMED])}{more}." if names else text)
+        return notes
 
     def add(self, error: InputError) -> None:
         for problem in error.problems:

@@ -95,8 +95,8 @@ def check_sum(values: list[float], element: Element, what: str) -> None:
         raise element.error(message, "give values from 0 to 1 that sum to 1")
 
 
-def read_nrml(path: Path, files: InputFiles, tag: str) -> Element:
-    """The element `tag` under the file's root."""
+def read_nrml(path: Path, files: InputFiles, *tags: str) -> Element:
+    """The element under the file's root, which has one of these tags."""
     try:
         try:
             root = _parse(files.read(path), path)
@@ -107,7 +107,7 @@ def read_nrml(path: Path, files: InputFiles, tag: str) -> Element:
         raise InputError(
             Problem(Position(path, error.lineno, error.offset + 1), "", message, "mend it")
         ) from None
-    return root.child(tag)
+    return root.child(next((tag for tag in tags if root.all(tag)), tags[0]))
 
 
 def _parse(content: bytes | str, path: Path) -> Element:

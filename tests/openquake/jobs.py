@@ -114,6 +114,32 @@ def characteristic(name="c", geometry=None):
     return f'<characteristicFaultSource id="{name}" name="Whole">{content}</characteristicFaultSource>'
 
 
+def planar(south, north):
+    corners = {"topLeft": (0, south, 1), "topRight": (0, north, 1)}
+    corners |= {"bottomLeft": (0.1, south, 12), "bottomRight": (0.1, north, 12)}
+    content = "".join(f'<{tag} lon="{x}" lat="{y}" depth="{z}"/>' for tag, (x, y, z) in corners.items())
+    return f"<planarSurface>{content}</planarSurface>"
+
+
+def kite(*profiles):
+    lines = (f"<gml:LineString><gml:posList>{line}</gml:posList></gml:LineString>" for line in profiles)
+    return f"<kiteSurface>{''.join(f'<profile>{line}</profile>' for line in lines)}</kiteSurface>"
+
+
+def rupture(chances, magnitude=6.5):
+    content = f'<magnitude>{magnitude}</magnitude><rake>90</rake><hypocenter lon="0.05" lat="0.2" depth="9"/>'
+    return f'<simpleFaultRupture probs_occur="{chances}">{content}{plane()}</simpleFaultRupture>'
+
+
+def non_parametric(name, *ruptures, attributes=""):
+    start = f'<nonParametricSeismicSource id="{name}" name="Listed" {attributes}>'
+    return f"{start}\n{''.join(ruptures)}</nonParametricSeismicSource>"
+
+
+def two_slopes(rates='gamma="0.9" totalRate="0.05"'):
+    return f'<alternativeCharacteristicMFD minMag="5" maxMag="7" bGR="1" bAC="0.3" deltaMagAC="1" {rates}/>'
+
+
 def model(*sources, group=""):
     start = f'<sourceModel name="m"><sourceGroup tectonicRegion="{CRUST}" {group}>'
     return nrml("\n".join([start, *sources, "</sourceGroup></sourceModel>"]))

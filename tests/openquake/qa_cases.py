@@ -1,61 +1,81 @@
-"""Imports and runs the logic-tree cases that ship with OpenQuake, and prints how their means compare.
+"""Imports and runs the jobs that ship with OpenQuake, and prints how their mean hazard compares.
 
-    python tests/openquake/qa_cases.py [CASE ...]
+    python -m tests.openquake.qa_cases [--keep DIR] [NAME ...]
 
-It needs OpenQuake in the same environment, and reads the cases where they are installed. Where a mean
-is over 5% from the expected one, OpenQuake is run again with one of its shortcuts after another switched
-off, until the two agree. That shows the reason.
+A NAME is the start of some jobs' names: demos, classical, disagg, logictree, or one such as classical/02.
+By default all but logictree are taken. It needs OpenQuake in the same environment, and reads the jobs where
+they are installed. A map is compared at a few of its sites. Where a mean is over 5% from the expected one,
+OpenQuake is run again with one of its shortcuts after another switched off, until the two agree. That shows
+the reason. `--keep` holds OpenQuake's results for the next time.
 """
 
+import argparse
 import contextlib
 import csv
+import hashlib
 import io
+import json
 import logging
 import os
 import re
 import sys
 import tempfile
+import warnings
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import yaml
 
 import logictree
 from logictree.formats.files import InputFiles
 from logictree.openquake.convert import convert_job
 from logictree.openquake.job import Job, imt_name
-from logictree.openquake.messages import ImportMessages
-from logictree.openquake.sites import read_sites
 
 TOLERANCE = 0.05
 LEAST_POE = 1e-5
 MOST_PATHS = 2000  # that OpenQuake is asked to compute
+MOST_SITES = 6
+SAME_PLACE = 0.002  # degrees
 STEPS = ("rupture_mesh_spacing", "complex_fault_mesh_spacing", "area_source_discretization")
-# The finest steps tried, as divisors of the job's own
-DIVISORS = (2, 5, 10, 20)
-JOBS = {"case_83": "job_extendModel.ini"}
-# The expected means of other jobs in the same folders
-OTHER_JOBS = (
-    "case_05/curve-mean-bis.csv",
-    "case_07/hazard_curve-mean-PGA.csv",
-    "case_68/hazard_curve-mean-PGA.csv",
-)
+DIVISORS = (2, 5, 10)  # the finer steps that are tried, as divisors of the job's own
+# OpenQuake computes the mean curves alone, in the classical way.
+CURVES_ONLY = {
+    "calculation_mode": "classical",
+    "mean": "true",
+    "disagg_by_src": "false",
+    "postproc_func": "dummy.main",
+}
 
 
-def expected_means(case):
-    """Probabilities by IMT and (lon, lat), from the case's files of mean curves."""
-    means = {}
-    for path in sorted(case.glob("expected/*.csv*")):
+def shipped_jobs():
+    """By name."""
+    from openquake import qa_tests_data
+
+    data = Path(qa_tests_data.__file__).parent
+    demos = next(
+        (top / "demos" for top in (Path(sys.prefix), *data.parents) if (top / "demos/hazard").is_dir()), data
+    )
+    found = {f"demos/{job.parent.name}": job for job in sorted(demos.glob("hazard/*/job.ini"))}
+    for pattern in ("classical/*/*.ini", "disagg/*/*.ini", "logictree/*/job.ini", "logictree/*83/job_ext*"):
+        for job in sorted(data.glob(pattern)):
+            name = job.relative_to(data).with_suffix("").as_posix()
+            found[name.replace("case_", "").removesuffix("/job")] = job
+    return found
+
+
+def expected_means(job):
+    """Rows of IMT, lon, lat and probabilities, from the files of mean curves of a case with one job."""
+    rows, seen = [], set()
+    for path in sorted(job.parent.glob("expected/*.csv*")) if job.name == "job.ini" else ():
         lines = path.read_text(encoding="utf-8").splitlines()
         imt = re.search(r"kind='mean'.*imt='([^']+)'", lines[0])
-        if imt and "poe-" in lines[1] and f"{case.name}/{path.name}" not in OTHER_JOBS:
+        if imt and imt_name(imt[1]) and "poe-" in lines[1] and imt[1] not in seen:
+            seen.add(imt[1])
             for row in csv.DictReader(lines[1:]):
                 poes = [float(value) for key, value in row.items() if key.startswith("poe-")]
-                means.setdefault(curve_key(imt[1], row["lon"], row["lat"]), np.array(poes))
-    return means
-
-
-def curve_key(imt, lon, lat):
-    return imt_name(imt), round(float(lon) % 360, 3), round(float(lat), 3)
+                rows.append((imt_name(imt[1]), float(row["lon"]), float(row["lat"]), poes))
+    return rows
 
 
 def private_openquake(folder):
@@ -71,51 +91,82 @@ def private_openquake(folder):
     actions.upgrade_db(dbapi.db)
 
 
-def openquake_means(job, changes):
+def openquake_means(job, changes, keep=None):
+    kept = keep and keep / f"{hashlib.sha256(f'{job}{sorted(changes.items())}'.encode()).hexdigest()}.json"
+    if kept and kept.exists():
+        return json.loads(kept.read_bytes())
     from openquake.calculators.base import run_calc
 
     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-        calculator = run_calc(
-            str(job), mean="true", disagg_by_src="false", postproc_func="dummy.main", **changes
-        )
+        calculator = run_calc(str(job), **CURVES_ONLY, **changes)
     with calculator.datastore as store:
         poes, sites = store.sel("hcurves-stats", stat="mean")[:, 0], store["sitecol"]
-        return {
-            curve_key(imt, lon, lat): poes[site, index]
-            for site, (lon, lat) in enumerate(zip(sites.lons, sites.lats, strict=True))
+        rows = [
+            (imt_name(imt), float(lon), float(lat), poes[site, index].tolist())
             for index, imt in enumerate(calculator.oqparam.imtls)
-        }
+            for site, (lon, lat) in enumerate(zip(sites.lons, sites.lats, strict=True))
+            if imt_name(imt)
+        ]
+    if kept:
+        kept.write_text(json.dumps(rows), encoding="utf-8")
+    return rows
 
 
-def our_means(job, folder, divisor=1):
+def few_sites(folder):
+    """Cuts an imported map to a few sites. Returns the places by id, and whether it was cut."""
+    run = yaml.safe_load((folder / "run.yaml").read_bytes())
+    sites, cut = run["sites"], isinstance(run["sites"], str)
+    if cut:
+        header, *lines = (folder / sites).read_text(encoding="utf-8").splitlines()
+        picks = ((np.arange(MOST_SITES) + 0.5) / MOST_SITES * len(lines)).astype(int)
+        lines = [header, *(lines[pick] for pick in np.unique(picks))]
+        (folder / sites).write_text("\n".join(lines), encoding="utf-8")
+        sites = list(csv.DictReader(lines))
+    return {site["id"]: (float(site["lon"]), float(site["lat"])) for site in sites}, cut
+
+
+def our_means(folder, divisor=1):
     """The imported study's means, with its steps in space divided by `divisor`."""
-    text = (folder / "run.yaml").read_text(encoding="utf-8")
-    finer = re.sub(r"((?:rupture|area)_step): ([0-9.]+)", lambda m: f"{m[1]}: {float(m[2]) / divisor}", text)
-    run, out = folder / f"run{divisor}.yaml", folder / f"results{divisor}"
-    run.write_text(finer, encoding="utf-8")
-    logictree.run(run, out=out, cache=False, report=False)
-    places = {
-        site["id"]: (site["lon"], site["lat"])
-        for site in read_sites(Job(job, InputFiles()), ImportMessages())
-    }
-    means = {}
-    with (out / "hazard.csv").open(encoding="utf-8-sig") as file:
-        for row in csv.DictReader(file):
+    places, _ = few_sites(folder)
+    run = yaml.safe_load((folder / "run.yaml").read_bytes())
+    for key in run["integration"].keys() & {"rupture_step", "area_step"}:
+        step = run["integration"][key]
+        finer = (
+            {name: km / divisor for name, km in step.items()} if isinstance(step, dict) else step / divisor
+        )
+        run["integration"][key] = finer
+    file, out = folder / f"run{divisor}.yaml", folder / f"results{divisor}"
+    file.write_text(yaml.safe_dump(run), encoding="utf-8")
+    logictree.run(file, out=out, cache=False, report=False)
+    curves = {}
+    with (out / "hazard.csv").open(encoding="utf-8-sig") as table:
+        for row in csv.DictReader(table):
             if row["statistic"] == "mean":
-                means.setdefault(curve_key(row["imt"], *places[row["site"]]), []).append(float(row["poe"]))
-    return means
+                curves.setdefault((row["imt"], row["site"]), []).append(float(row["poe"]))
+    return [(imt, *places[site], poes) for (imt, site), poes in curves.items()]
 
 
 def difference(ours, theirs):
-    """The largest relative difference where either probability is above LEAST_POE."""
-    a, b = (np.concatenate([means[key] for key in theirs]) for means in (ours, theirs))
-    counted = np.maximum(a, b) > LEAST_POE
-    return np.max(np.abs(a - b)[counted] / np.maximum(b[counted], LEAST_POE), initial=0)
+    """The largest relative difference where either probability is above LEAST_POE.
+
+    Sites at one place are paired in their order. It is infinite if no curve has its like.
+    """
+    left, pairs = list(theirs), []
+    for imt, lon, lat, poes in ours:
+        for row in left:
+            apart = max(abs((row[1] - lon + 180) % 360 - 180), abs(row[2] - lat))
+            if row[0] == imt and apart < SAME_PLACE and len(row[3]) == len(poes):
+                pairs += zip(poes, row[3], strict=True)
+                left.remove(row)
+                break
+    a, b = np.reshape(pairs, (-1, 2)).T
+    gaps = np.abs(a - b) / np.maximum(b, LEAST_POE)
+    return np.max(gaps[np.maximum(a, b) > LEAST_POE], initial=0) if pairs else np.inf
 
 
 def shortcuts(settings, ssc, paths):
     """What to switch off, in turn: its name, OpenQuake's settings, and the divisor of our steps."""
-    if settings.get("use_rates", "").lower() != "true":
+    if paths > 1 and settings.get("use_rates", "").lower() != "true":
         yield "mean of rates", {"use_rates": "true"}, 1
     if int(settings.get("number_of_logic_tree_samples", 0)):
         samples = MOST_PATHS if paths > MOST_PATHS else 0
@@ -125,51 +176,63 @@ def shortcuts(settings, ssc, paths):
             1,
         )
     if "kind: area" in ssc or "kind: grid" in ssc:
-        yield "no collapsed points", {"pointsource_distance": "1000"}, 1
+        yield "no collapsed points", {"pointsource_distance": "1000", "ps_grid_spacing": "0"}, 1
     for divisor in DIVISORS:
-        finer = {key: str(float(settings[key]) / divisor) for key in STEPS if key in settings}
-        yield f"steps / {divisor}", finer, divisor
+        steps = {key: settings[key] for key in STEPS if key in settings} or {STEPS[0]: "5"}
+        yield f"steps / {divisor}", {key: str(float(km) / divisor) for key, km in steps.items()}, divisor
 
 
-def compare(case, folder):
+def compare(job, folder, keep):
     """The cells of one row of the table."""
-    job = case / JOBS.get(case.name, "job.ini")
     try:
         convert_job(job, folder)
-        ours = our_means(job, folder)
+        places, cut = few_sites(folder)
+        ours = our_means(folder)
     except logictree.InputError as error:
         names = (
-            re.sub(r" has no equiv.*| \(and in.*|, which logictree.*", "", p.message) for p in error.problems
+            re.sub(r" has no equiv.*| \(and in.*|,( and| which) logictree.*", "", p.message)
+            for p in error.problems
         )
         return "refused", "", "; ".join(dict.fromkeys(names))
-    expected = expected_means(case)
-    gap = difference(ours, expected or openquake_means(job, {}))
-    first = f"{gap:.1%}" + ("" if expected else " (run)")
-    if gap <= TOLERANCE:
-        return "meets", first, ""
-    changes, history = {}, []
+    if (gap := difference(ours, expected_means(job))) <= TOLERANCE:
+        return "meets", f"{gap:.1%}", ""
+    changes = (
+        {"sites": ", ".join(f"{lon} {lat}" for lon, lat in dict.fromkeys(places.values()))} if cut else {}
+    )
+    history = []
     ssc, paths = (folder / "ssc.yaml").read_text(encoding="utf-8"), logictree.load(folder / "run.yaml").paths
-    for name, change, divisor in shortcuts(Job(job, InputFiles()).settings, ssc, paths):
+    for name, change, divisor in [("", {}, 1), *shortcuts(Job(job, InputFiles()).settings, ssc, paths)]:
         changes |= change
-        ours = our_means(job, folder, divisor) if divisor > 1 else ours
-        gap = difference(ours, openquake_means(job, changes))
-        history.append(f"{name}: {gap:.1%}")
+        ours = our_means(folder, divisor) if divisor > 1 else ours
+        try:
+            gap = difference(ours, openquake_means(job, changes, keep))
+        except Exception as error:
+            history.append(f"OpenQuake stops ({type(error).__name__})")
+            break
+        history.append(f"{name}: {gap:.1%}" if name else f"{gap:.1%} (run)")
         if gap <= TOLERANCE:
-            return "explained", first, "; ".join(history)
-    return "differs", first, "; ".join(history)
+            return "explained" if name else "meets", history[0], "; ".join(history[1:])
+    return "differs" if history[1:] else "imports", history[0], "; ".join(history[1:])
 
 
 def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("names", nargs="*", metavar="NAME", default=["demos", "classical", "disagg"])
+    parser.add_argument("--keep", type=Path, metavar="DIR")
+    arguments, results = parser.parse_args(), Counter()
+    if arguments.keep:
+        arguments.keep.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         private_openquake(scratch)
         logging.getLogger("logictree").setLevel(logging.ERROR)
-        from openquake.qa_tests_data import logictree as cases
-
-        print("| case | result | difference | after each change, or what is refused |\n|---|---|---|---|")
-        for case in sorted(Path(cases.__file__).parent.glob("case_*")):
-            if case.name in sys.argv[1:] or not sys.argv[1:]:
-                cells = compare(case, Path(scratch) / case.name)
-                print(f"| {case.name.removeprefix('case_')} | {' | '.join(cells)} |", flush=True)
+        warnings.simplefilter("ignore")
+        print("| job | result | difference | after each change, or what is refused |\n|---|---|---|---|")
+        for name, job in shipped_jobs().items():
+            if name.startswith(tuple(arguments.names)):
+                cells = compare(job, Path(scratch) / name.replace("/", "_"), arguments.keep)
+                results[cells[0]] += 1
+                print(f"| {name} | {' | '.join(cells)} |", flush=True)
+    print(f"\n{results.total()} jobs: {', '.join(f'{count} {result}' for result, count in results.items())}.")
 
 
 if __name__ == "__main__":

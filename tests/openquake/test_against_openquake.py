@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import logictree
-from logictree.openquake import scaling
+from logictree.openquake.sources import scaling
+from logictree.study.shapes import read_scaling
 from tests.openquake import jobs, qa_cases
 
 pytest.importorskip("openquake.hazardlib", reason="OpenQuake is not installed")
@@ -129,6 +130,31 @@ def test_random_bins(tmp_path, seed):
     agree(tmp_path, [jobs.fault(mfd=box if seed % 2 else jobs.gr(3, b + 0.5, low, high))], width)
 
 
+@pytest.mark.parametrize(
+    "mfd",
+    [
+        jobs.two_slopes(),
+        jobs.two_slopes('refMagGR="5.2" rateRefGR="0.04" refMagAC="6.3" rateRefAC="0.003"'),
+        '<taperedGutenbergRichterMFD aValue="4" bValue="0.9" minMag="5" maxMag="7.6" cornerMag="7.1"/>',
+    ],
+    ids=["two_slopes", "by_rates", "tapered"],
+)
+def test_other_distributions(tmp_path, mfd):
+    agree(tmp_path, [jobs.fault(mfd=mfd)], 0.1)
+
+
+@pytest.mark.parametrize("region", ["10 45, 10.7 45.1, 10.2 45.6", "179.8 -40, -179.7 -40, -179.9 -39.5"])
+def test_a_region_s_sites(tmp_path, region):
+    from openquake.commonlib import readinput
+
+    jobs.imported(tmp_path, sites="", region=region, region_grid_spacing=7)
+    ours = np.loadtxt(tmp_path / "out/sites.csv", delimiter=",", skiprows=1, usecols=(1, 2))
+    mesh = readinput.get_mesh_exp(readinput.get_oqparam(str(tmp_path / "job.ini")))[0]
+    apart = np.abs(ours[:, None] - np.column_stack([mesh.lons, mesh.lats])).max(axis=2)
+    assert len(ours) == len(mesh)
+    assert apart.min(axis=1).max() < 2e-4
+
+
 @pytest.mark.parametrize("extra", ["", 'constant_term="9.05"', 'recompute_mmax=""', 'recompute_mmax="1"'])
 def test_rates_from_slip(tmp_path, extra):
     sets = [
@@ -141,17 +167,17 @@ def test_rates_from_slip(tmp_path, extra):
     agree(tmp_path, [bent], 0.1, tolerance=0.03, sets=sets)  # its area is that of its mesh
 
 
-@pytest.mark.parametrize("name", scaling._AREAS)
+@pytest.mark.parametrize("name", [*scaling._AREAS, *scaling._BENT, "CScalingMSR.C = 4.15"])
 def test_scaling_relations(name):
     from openquake.hazardlib import valid
 
     theirs = valid.mag_scale_rel(name)
     for rake in (0, 45, 46, 135, -45, -90, -135, 180):
-        intercept, slope = scaling._AREAS[name][scaling._style(rake) % len(scaling._AREAS[name])]
-        for magnitude in (5, 8):
-            assert 10 ** (intercept + slope * magnitude) == pytest.approx(
-                theirs.get_median_area(magnitude, rake)
-            )
+        law = read_scaling(scaling.scaling_field(name, [rake]))
+        for magnitude in (5, 8, 9):
+            expected = pytest.approx(theirs.get_median_area(magnitude, rake), rel=1e-5)
+            assert scaling.area(name, magnitude, rake) == expected
+            assert np.prod(law.dimensions(np.array([magnitude]), rake, 1.5)) == expected
         if name in (*scaling._SIGMAS, *scaling._MAGNITUDES):
             expected = theirs.get_median_mag(500, rake) + theirs.get_std_dev_mag(500, rake)
             assert scaling.magnitude(name, 500, rake, 1) == pytest.approx(expected)
@@ -165,10 +191,7 @@ def test_a_set_after_a_skipped_one_is_skipped_in_the_hazard_too(tmp_path):
     ]
     jobs.imported(tmp_path, jobs.point(), sets=sets)
     job = tmp_path / "job.ini"
-    assert (
-        qa_cases.difference(qa_cases.our_means(job, tmp_path / "out"), qa_cases.openquake_means(job, {}))
-        < 0.01
-    )
+    assert qa_cases.difference(qa_cases.our_means(tmp_path / "out"), qa_cases.openquake_means(job, {})) < 0.01
 
 
 MODIFIED = "[ModifiableGMPE]\ngmpe.ChiouYoungs2014 = {}\n"
@@ -201,22 +224,39 @@ def test_hazard_of_one_buried_rupture(tmp_path, gmm):
         gmms=[gmm],
         rupture_mesh_spacing=0.1,
         reference_depth_to_1pt0km_per_sec=400,
-        reference_backarc="false",
     )
     job = tmp_path / "job.ini"
     assert logictree.load(tmp_path / "out/run.yaml").paths == 1
-    assert (
-        qa_cases.difference(qa_cases.our_means(job, tmp_path / "out"), qa_cases.openquake_means(job, {}))
-        < 0.03
-    )
+    assert qa_cases.difference(qa_cases.our_means(tmp_path / "out"), qa_cases.openquake_means(job, {})) < 0.03
 
 
 @pytest.mark.parametrize("gmm", ["ChiouYoungs2014", "CampbellBozorgnia2014", "LinLee2008SSlab"])
-@pytest.mark.parametrize("depth", [1, 14])
-def test_hazard_of_a_point_whose_rupture_is_moved_to_fit(tmp_path, gmm, depth):
+@pytest.mark.parametrize(("depth", "shift"), [(1, "false"), (14, "false"), (1, "true")])
+def test_hazard_of_a_point_whose_rupture_is_moved_to_fit(tmp_path, gmm, depth, shift):
     source = jobs.point(mfd=jobs.incremental(first=6.2))
     source = re.sub(r' depth="[^"]*"', f' depth="{depth}"', re.sub(r' dip="[^"]*"', ' dip="30"', source))
-    jobs.imported(tmp_path, source, gmms=[gmm], reference_backarc="false")
+    jobs.imported(tmp_path, source, gmms=[gmm], shift_hypo=shift)
     job = tmp_path / "job.ini"
-    ours, theirs = qa_cases.our_means(job, tmp_path / "out"), qa_cases.openquake_means(job, {})
+    ours, theirs = qa_cases.our_means(tmp_path / "out"), qa_cases.openquake_means(job, {})
     assert qa_cases.difference(ours, theirs) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("gmm", "settings"),
+    [
+        ("BooreAtkinson2008", {"horiz_comp_to_geom_mean": "true"}),  # GMRotI50
+        ("AtkinsonMacias2009", {"horiz_comp_to_geom_mean": "true"}),  # a random component
+        ("AmbraseysEtAl2005", {"horiz_comp_to_geom_mean": "true"}),  # the greater of two
+        ("SadighEtAl1997", {"minimum_distance": 30}),
+        ('[NRCan15SiteTerm]\ngmpe_name = "BooreEtAl2014"', {"reference_vs30_value": 300}),
+        (MODIFIED + "set_between_epsilon.epsilon_tau = 0.5", {}),
+        ("AkkarEtAlRepi2014", {}),
+    ],
+    ids=range(7),
+)
+def test_hazard_of_a_listed_rupture(tmp_path, gmm, settings):
+    source = jobs.non_parametric("n", jobs.rupture("0.99 0.01"))
+    text = jobs.model(source).replace('name="m"', 'name="m" investigation_time="50"')
+    jobs.imported(tmp_path, gmms=[gmm], files={"a.xml": text}, rupture_mesh_spacing=0.1, **settings)
+    ours, theirs = qa_cases.our_means(tmp_path / "out"), qa_cases.openquake_means(tmp_path / "job.ini", {})
+    assert qa_cases.difference(ours, theirs) < 0.015

@@ -15,32 +15,25 @@ from tests.openquake.jobs import branch_set, fault, gr
 
 def test_everything_without_an_equivalent_is_refused_at_once(tmp_path):
     sources = [
-        '<kiteFaultSource id="k1"/>',
-        '<kiteFaultSource id="k2"/>',
-        fault("a", "<taperedGutenbergRichterMFD/>"),
-        fault("b", relation="WC1994_QCSS"),
-        fault("c", gr() + "<hypoList/>"),
+        '<newSource id="k1"/>',
+        '<newSource id="k2"/>',
+        fault("a", "<newMFD/>"),
+        fault("b", relation="WC2094"),
+        fault("c", gr() + "<aspectRatioFunction/>"),
         fault(),
     ]
     job = jobs.write_job(
         tmp_path,
-        sets=[branch_set("i", "bACRelative", ["0.1"])],
-        gmms=[
-            "[AvgGMPE]\nb1.X.weight = 1",
-            "[ModifiableGMPE]\ngmpe.X = {}\nset_between_epsilon.epsilon_tau = 1",
-        ],
-        files={"a.xml": jobs.model(*sources, group='src_interdep="mutex"')},
-        shift_hypo="true",
-        maximum_distance="[(5, 50), (8, 300)]",
-        intensity_measure_types_and_levels='{"PGV": [1], "PGA": [1]}',
+        sets=[branch_set("i", "newRelative", ["0.1"])],
+        gmms=["[ModifiableGMPE]\ngmpe.X = {}\nconditional_gmpe.PGA.gmpe.Y = {}"],
+        files={"a.xml": jobs.model(*sources, group='tom="NegativeBinomialTOM"')},
+        reqv_file="{'default': 'a.hdf5'}",
     )
     with pytest.raises(logictree.InputError) as raised:
         convert_job(job, tmp_path / "out")
-    names = "kiteFault tapered QCSS hypoList mutex bACRelative AvgGMPE between_epsilon shift_hypo varies PGV"
+    names = "newSource newMFD WC2094 aspectRatioFunction newRelative conditional_gmpe NegativeBinomial reqv"
     assert [name for name in names.split() if name not in str(raised.value)] == []
-    assert "a.xml:4:1: k1: <kiteFaultSource> has no equivalent in logictree (and in 1 more" in str(
-        raised.value
-    )
+    assert "a.xml:4:1: k1: <newSource> has no equivalent in logictree (and in 1 more" in str(raised.value)
     assert not (tmp_path / "out").exists()
 
 
@@ -53,11 +46,16 @@ def test_everything_without_an_equivalent_is_refused_at_once(tmp_path):
         ({"files": {"a.xml": "<a>" * 1000}}, "nested"),
         ({"gsim_logic_tree_file": "gmm.xml"}, "job.ini:9:1: .*did you mean 'gmc.xml'"),
         ({"maximum_distance": "open('x')"}, "cannot be read"),
-        ({"maximum_distance": '{"Other": 200}'}, "no distance for Active"),
+        ({"maximum_distance": "[(5, 100), (5, 200)]"}, "each magnitude once"),
+        ({"intensity_measure_types_and_levels": '{"PGV": [1]}'}, "asks for PGV"),
+        ({"sites": "", "region": "0 0, 9 0, 9 9", "region_grid_spacing": "0.1"}, "limit of 100,000 sites"),
+        ({"sources": [jobs.point().replace('depth="8"', 'depth="80"')]}, "a.xml:4:.*hypocentre at 80 km"),
+        ({"sources": [jobs.non_parametric("n", jobs.rupture("0.5 0.4"))]}, "do not sum to 1"),
+        ({"sources": [jobs.non_parametric("n")]}, "there is no a.hdf5"),
         ({"width_of_mfd_bin": "0"}, "above 0"),
         ({"truncation_level": ""}, "no truncation_level"),
         ({"sites": "1 2 3"}, "below the surface"),
-        ({"calculation_mode": "event_based"}, "event_based"),
+        ({"calculation_mode": "scenario"}, "scenario"),
         ({"sources": [fault(mfd=gr(a="nan"))]}, "not a finite"),
         ({"sources": [fault(mfd=jobs.incremental("0 0"))]}, "no source with events"),
         ({"sets": [branch_set("i", "bGRRelative", ["0", "1"], [0.5, 0.6])]}, "sum to 1.1"),
@@ -102,6 +100,8 @@ def test_any_slip_gives_a_study_or_an_input_error(tmp_path, monkeypatch):
     ]
     box = jobs.youngs_coppersmith(5, 1, 0.1, 7, 'totalMomentRate="1e17"')
     sources = [fault(), jobs.point(), jobs.area(mfd=box), jobs.complex_fault(mfd=jobs.incremental())]
+    sources += [fault("t", jobs.two_slopes()), jobs.non_parametric("n", jobs.rupture("0.99 0.01"))]
+    sources += [jobs.characteristic("k", jobs.kite("0 0 0 0.1 0 9", "0 1 0 0.1 1 9") + jobs.planar(1, 2))]
     gmm = "[ModifiableGMPE]\ngmpe.ChiouYoungs2014 = {}\nset_fixed_total_sigma.total_sigma = {PGA = 0.5}"
     job = jobs.write_job(tmp_path, sources, sets, [gmm], poes="0.1", minimum_magnitude="5.2")
     texts = {path: path.read_text(encoding="utf-8") for path in sorted(tmp_path.iterdir())}
@@ -142,7 +142,7 @@ def test_the_command_validates_and_replaces_no_file(tmp_path):
 
 
 def test_the_command_keeps_a_study_that_needs_mending(tmp_path):
-    job = jobs.write_job(tmp_path, [jobs.point().replace('depth="8"', 'depth="80"')])
+    job = jobs.write_job(tmp_path, [fault(rake=800)])
     said = command.logictree("import", job, "--out", tmp_path / "out", status=2)
     assert "mended" in said.out
-    assert re.search(r"ssc.yaml:\d+:\d+: p.*80", said.err)
+    assert re.search(r"ssc.yaml:\d+:\d+: f.*800", said.err)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import logictree
 from logictree.formats.files import InputFiles
 from logictree.formats.yaml_file import load_yaml
-from logictree.openquake.uncertainties import CHANGES
+from logictree.openquake.sources.uncertainties import CHANGES
 from logictree.openquake.writing import Commented, yaml_text
 from logictree_calculators.formula import Formula
 from tests.openquake import jobs
@@ -109,6 +109,15 @@ UNCERTAINTIES = {
     "maxMagGRAbsolute": (fault(), "7.2", {"rate.a_value": 3, "mfd.mmax": 7.2}),
     "maxMagGRRelative": (fault(), "-1", {"rate.a_value": 3 + math.log10(9 / (10**0.5 - 1)), "mfd.mmax": 6}),
     "maxMagGRRelativeNoMoBalance": (fault(), "0.2", {"rate.a_value": 3, "mfd.mmax": 7.2}),
+    **{  # the rates are OpenQuake's
+        kind: (fault(mfd=jobs.two_slopes()), value, {"mfd.rates.0": first, "mfd.rates.19": last})
+        for kind, value, first, last in [
+            ("bACAbsolute", "0.5", 0.00876311, 0.000657611),
+            ("bACRelative", "0.2", 0.00900595, 0.000675835),
+            ("maxMagAndDeltaMagACRelative", "0.2 -0.15", 0.00595458, 0.00044877),
+            ("maxMagAndDeltaMagACRelativeNoMoBalance", "0.2 -0.15", 0.0092969, 0.000700665),
+        ]
+    },
     "incrementalMFDAbsolute": (fault(mfd=jobs.incremental()), jobs.incremental("0.3"), {"mfd.rates.0": 0.3}),
     "truncatedGRFromSlipAbsolute": (fault(), SLIP, {"rate.a_value": math.log10(1.5408e17 / 2) - 12.6}),
     "recomputeMmax": (fault(), "1", {"mfd.mmax": 7.3}),
@@ -140,7 +149,7 @@ def test_uncertainty_types(tmp_path, kind):
         place: reduce(lambda part, key: part[int(key) if key.isdigit() else key], place.split("."), after)
         for place in expected
     }
-    assert found == pytest.approx(expected, abs=1e-4)
+    assert found == pytest.approx(expected, abs=1e-8 if "AC" in kind else 1e-4)
 
 
 def test_an_empty_list_of_sources_applies_to_none(tmp_path):
@@ -218,9 +227,8 @@ def test_alternative_and_extended_models(tmp_path):
 
 
 def test_like_points_become_one_grid(tmp_path):
-    grid = source(
-        tmp_path, point("p", 0.1, gr(2), "PointMSR"), point("q", 0.2, gr(2 + math.log10(3)), "PointMSR")
-    )
+    points = point("p", 0.1, gr(2), "PointMSR"), point("q", 0.2, gr(2 + math.log10(3)), "PointMSR")
+    grid = source(tmp_path, *points, gmms=["SadighEtAl1997"])
     assert (grid["points"], grid["rupture"]) == ([[0.1, 0, 0.25], [0.2, 0, 0.75]], "point")
     assert grid["rate"]["a_value"] == pytest.approx(math.log10(400))
 

@@ -1,0 +1,41 @@
+"""The sites that OpenQuake lays over a region."""
+
+import math
+
+import numpy as np
+import shapely
+
+from logictree import limits
+from logictree_models.arrays import Floats
+from logictree_models.errors import ModelError
+from logictree_models.geometry import sphere
+
+_STRAIGHT = 100.0  # km of a side that are taken as straight on the map
+
+
+def region_grid(corners: Floats, spacing: float, hull: bool) -> list[tuple[float, float]]:
+    """Rows from the north-west, over the polygon widened by one spacing; sorted by lon, then lat.
+
+    With `hull`, the polygon is the convex hull of the points.
+    """
+    points, near = sphere.vectors(*corners.T), float(corners[0, 0])
+    if not hull:
+        points = sphere.densify(np.vstack([points, points[:1]]), _STRAIGHT)
+    places = sphere.lon_lat(points, near)
+    frame = sphere.Frame.about(sphere.vectors(*np.array([places.min(axis=0), places.max(axis=0)]).T))
+    flat = np.column_stack(frame.equal_area(points))
+    shape = shapely.MultiPoint(flat).convex_hull if hull else shapely.Polygon(flat)
+    widened = shapely.make_valid(shape).buffer(spacing)
+    outline = sphere.lon_lat(frame.from_equal_area(*shapely.get_coordinates(widened).T), near)
+    (west, south), (east, north) = outline.min(axis=0), outline.max(axis=0)
+    step = math.degrees(spacing / sphere.RADIUS)
+    if widened.area > limits.MAX_SITES * spacing**2 or (north - south) / step > limits.MAX_SITES:
+        raise ModelError(f"the grid passes the limit of {limits.MAX_SITES:,} sites", "widen its spacing")
+    sites = []
+    for lat in np.arange(north, south, -step):
+        lons = np.arange(west, east, step / math.cos(math.radians(lat)))
+        inside = shapely.contains_xy(
+            widened, *frame.equal_area(sphere.vectors(lons, np.full_like(lons, lat)))
+        )
+        sites += [(round((lon + 180) % 360 - 180, 5), round(float(lat), 5)) for lon in lons[inside].tolist()]
+    return sorted(sites)

@@ -1,0 +1,1 @@
+"""The source models of a job and their logic tree, as an SSC file."""

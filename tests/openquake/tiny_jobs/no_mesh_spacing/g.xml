@@ -1,0 +1,2 @@
+<?xml version="1.0" encoding="utf-8"?>
+<nrml xmlns="http://openquake.org/xmlns/nrml/0.4" xmlns:gml="http://www.opengis.net/gml"><logicTree logicTreeID="l"><logicTreeBranchSet branchSetID="gA" uncertaintyType="gmpeModel" applyToTectonicRegionType="A"><logicTreeBranch branchID="gA_0"><uncertaintyModel>BooreAtkinson2008</uncertaintyModel><uncertaintyWeight>1</uncertaintyWeight></logicTreeBranch></logicTreeBranchSet></logicTree></nrml>

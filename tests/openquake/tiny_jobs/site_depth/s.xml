@@ -1,0 +1,2 @@
+<?xml version="1.0" encoding="utf-8"?>
+<nrml xmlns="http://openquake.org/xmlns/nrml/0.4" xmlns:gml="http://www.opengis.net/gml"><logicTree logicTreeID="l"><logicTreeBranchSet branchSetID="sm" uncertaintyType="sourceModel" ><logicTreeBranch branchID="sm_0"><uncertaintyModel>m.xml</uncertaintyModel><uncertaintyWeight>1</uncertaintyWeight></logicTreeBranch></logicTreeBranchSet></logicTree></nrml>

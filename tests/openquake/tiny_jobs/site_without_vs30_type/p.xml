@@ -1,0 +1,2 @@
+<?xml version="1.0" encoding="utf-8"?>
+<nrml xmlns="http://openquake.org/xmlns/nrml/0.4" xmlns:gml="http://www.opengis.net/gml"><siteModel><site lon="0" lat="0" vs30="400" z1pt0="100" z2pt5="1"/></siteModel></nrml>
