@@ -18,6 +18,7 @@ from logictree.schema import run_schema as run
 from logictree.schema import source_schema as source
 from logictree.schema.json_forms import TEXT, WITH_UNIT, Forms, Json, either, names, spelt
 from logictree.schema.model_table_schema import ModelTable
+from logictree.schema.rupture_set_schema import ListedRupture, RuptureSet
 from logictree_models.gmm import MODELS
 from logictree_models.gmm.openquake import PREFIX
 from logictree_models.gmm.tabulated import TabulatedModel
@@ -99,7 +100,7 @@ def _ssc(forms: Forms) -> Json:
     entry = forms.value(forms.model(source.RuptureSourceEntry, mfd=mfd), "rupture_source")
     segment = forms.value(either(line, forms.model(source.Segment, trace=line, edges=edges, rate=rate)))
     given = {
-        "kind": forms.value(names([*source.KINDS, "cluster"])),
+        "kind": forms.value(names([*source.KINDS, "cluster", "rupture_set"])),
         "mfd": mfd,
         "rate": rate,
         "trace": line,
@@ -121,6 +122,8 @@ def _ssc(forms: Forms) -> Json:
         kinds[name]["properties"]["renewal"] = renewal | {
             "description": "A renewal model of its events' times."
         }
+    listed = {"type": "array", "minItems": 1, "items": forms.value(forms.model(ListedRupture), "rupture")}
+    kinds["rupture_set"] = forms.model(RuptureSet, **given | {"ruptures": listed})
     one = forms.value(either(_by_kind(forms, "kind", given["kind"], kinds), {"type": "null"}), "source")
     return _root(forms, "ssc", "sources", one, "The seismic sources, by name.")
 

@@ -1,5 +1,6 @@
 """A source as OpenQuake holds it, and the mapping that stands for it in an SSC file."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,7 +55,7 @@ class Source:
         fields = {"kind": shape["kind"], "region": given.region} | shape
         if isinstance(self.geometry, Zone):
             return self._zone(self.geometry, fields, recurrence, given)
-        fields["rake"] = self.rake
+        fields["rake"] = _degrees(self.rake)
         if isinstance(self.geometry, Panels) and not isinstance(self.mfd, ByPoint):
             bins, segments = counted(self.mfd, given.reach), list(shape["segments"])
             pairs = zip(bins.magnitudes, bins.rates, strict=True)
@@ -72,8 +73,10 @@ class Source:
     ) -> dict[str, Any]:
         depths = [{"depth": zone.within(depth), "probability": chance} for depth, chance in self.depths]
         fields["depths"] = depths if len(depths) > 1 else [depths[0]["depth"]]
-        keys = ("strike", "dip", "rake", "probability")
-        fields["mechanisms"] = [dict(zip(keys, plane, strict=True)) for plane in self.planes]
+        fields["mechanisms"] = [
+            {"strike": _degrees(strike), "dip": dip, "rake": _degrees(rake), "probability": chance}
+            for strike, dip, rake, chance in self.planes
+        ]
         if self.relation == POINT and not self.has_hanging_wall(given):
             del fields["upper_depth"], fields["lower_depth"]
             return fields | recurrence | {"rupture": "point"}
@@ -83,3 +86,8 @@ class Source:
 
     def has_hanging_wall(self, given: Conventions) -> bool:
         return "rx" in given.reads and any(dip != 90 for _, dip, _, _ in self.planes)
+
+
+def _degrees(angle: float) -> float | str:
+    """With its unit, where validation might take it for radians."""
+    return f"{angle:.10g} deg" if abs(angle) < math.tau and angle % 1 else angle
