@@ -151,7 +151,7 @@ def site_table(found: RunSummary, sites: Sequence[int]) -> str:
 def model_table(found: RunSummary) -> str:
     header, *rows = model_rows(found)
     cells = [list(map(as_markup, row)) for row in rows]
-    return f'<div class="text">{table("Published models in use", header, cells, len(header) - 1)}</div>'
+    return f'<div class="text">{table("Published models in use", header, cells, len(header))}</div>'
 
 
 def subtree_table(found: RunSummary, index: int) -> str:

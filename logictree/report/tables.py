@@ -23,6 +23,7 @@ from logictree.figures.words import (
     years,
 )
 from logictree_models.arrays import Floats
+from logictree_models.geometry import Zone
 
 FEW_SOURCES, MOST_SOURCES = 10, 25  # rows of the table of shares
 LEAST_SHARE = 5e-4  # beyond the few, sources with less at every IMT share one row
@@ -47,7 +48,7 @@ class Notes(dict[str, str]):
 def table(caption: str, header: Sequence[str], rows: Sequence[Sequence[str]], names: int = 1) -> str:
     """Of markup. The first `names` columns name the row, and the rest are numbers."""
     head = "".join(f"<th{' class=n' if index >= names else ''}>{cell}" for index, cell in enumerate(header))
-    body = "".join(f"<tr><th>{'<th>'.join(row[:names])}<td>{'<td>'.join(row[names:])}" for row in rows)
+    body = "".join("<td>".join([f"<tr><th>{'<th>'.join(row[:names])}", *row[names:]]) for row in rows)
     kind = "table"
     if len(rows) > LONG_TABLE:
         kind, caption = (
@@ -262,6 +263,13 @@ def sensitivity_remarks(found: RunSummary, site: int, imt: int, rate: int) -> st
     return "" if (tornado.shares[site] > 0).any() else remark(f"No node changes the mean hazard for {where}.")
 
 
+def _cell_counts(found: RunSummary, source: int) -> list[float]:
+    assert found.study is not None
+    zones = (body for body in found.study.facts[source].bodies if isinstance(body, Zone))
+    counts = [len(zone.cells.lon) for zone in zones if zone.cells]
+    return [min(counts), max(counts)] if counts else []
+
+
 def source_inventory(found: RunSummary) -> str:
     rows = [
         (
@@ -272,6 +280,7 @@ def source_inventory(found: RunSummary) -> str:
             f"{each['leaves']:,}",
             f"{each['weight']:.3g}",
             span(each.get("length"), ",.0f"),
+            span(_cell_counts(found, number - 1), ",d"),
             ", ".join(each.get("dip_directions", ())),
             span(each.get("magnitude"), ".1f"),
             scientific(each["mean_moment_rate"]) if each.get("mean_moment_rate") else "0",
@@ -279,7 +288,7 @@ def source_inventory(found: RunSummary) -> str:
         for number, each in enumerate(found.summaries, 1)
     ]
     header = (
-        "No.", "Source", "Kind", "Region", "Leaves", "Weight active", "Length (km)", "Dips to", "Magnitudes",
-        "Mean moment rate (dyne&#8209;cm/yr)",
+        "No.", "Source", "Kind", "Region", "Leaves", "Weight active", "Length (km)", "Cells", "Dips to",
+        "Magnitudes", "Mean moment rate (dyne&#8209;cm/yr)",
     )  # fmt: skip
     return table("Sources, numbered as on the maps. Ranges are over the leaves.", header, rows, 4)

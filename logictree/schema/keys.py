@@ -11,7 +11,9 @@ from logictree.schema.json_forms import Forms, Json
 from logictree.schema.json_schema import _run as run_form
 
 REMARKS = frozenset(["include", "note", "illustrative", "nodes", "label", "title"])
-_IN_WORDS = re.compile(r"(?:[Bb]y default|[Ww]ith none),? ([^.;]+(?:\.\d[^.;]*)*)")
+_IN_WORDS = re.compile(
+    r"(?:[Bb]y default|[Ww]ith none),? (\d+(?:\.\d+)?(?=[.,;] |[.,;]?$)|[^.;]+(?:\.\d[^.;]*)*)"
+)
 
 
 class _WithUnits(Forms):

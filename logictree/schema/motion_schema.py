@@ -56,7 +56,10 @@ class Sigma(Schema):
     shape: Any = Field(default="normal", description="`normal`, or {mixture: [...]}.")
     truncation: Annotated[
         Truncation, BeforeValidator(_both_tails, json_schema_input_type=float | str | Truncation)
-    ] = Field(default_factory=Truncation, description="Sigmas on both tails, or {upper: 3}; renormalised.")
+    ] = Field(
+        default_factory=Truncation,
+        description="Sigmas on both tails, or {upper: 3}; renormalised. By default none.",
+    )
 
 
 class MixturePart(Schema):

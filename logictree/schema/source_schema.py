@@ -124,7 +124,7 @@ class Rupture(Schema):
         default=2.0, ge=0.01, le=100, description="Length over width, until the width is used up."
     )
     hypocentre_depth: Hypocentres | None = Field(
-        default=None, description="Weights positions by their centre's depth."
+        default=None, description="Weights positions by their centre's depth. By default all are as likely."
     )
     fixed_hypocentre: Flag = Field(
         default=False,
@@ -132,7 +132,7 @@ class Rupture(Schema):
     )
     fixed_epicentre: Flag = Field(
         default=False,
-        description="As fixed_hypocentre, but the hypocentre takes the depth of the rupture's centre.",
+        description="In a zone, as fixed_hypocentre, but the hypocentre takes the depth of the centre.",
     )
     top_depth: DepthKm | None = Field(default=None, description="In a zone, the Ztor of every rupture.")
     points_below: Magnitude | None = Field(
@@ -140,7 +140,7 @@ class Rupture(Schema):
     )
     boundary: Annotated[Literal["leaky", "strict"], BeforeValidator(lower_case)] = Field(
         default="leaky",
-        description="`strict` cuts off the part of a rupture that lies beyond an area's polygon.",
+        description="In a zone, `strict` cuts off the part of a rupture that lies beyond the polygon.",
     )
 
 
@@ -210,7 +210,9 @@ class Slipping(Source):
 class Fault(Slipping):
     trace: Any = Field(description="The top edge seen from above: [[lon, lat], ...] or {geojson, name}.")
     dip: Dips = Field(description="Degrees, to the right of the trace; or [{to_depth, dip}, ...].")
-    dip_direction: Azimuth | None = Field(default=None, description="A compass point or an azimuth.")
+    dip_direction: Azimuth | None = Field(
+        default=None, description="A compass point or an azimuth; by default to the right of the trace."
+    )
     upper_depth: DepthKm = Field(description="km.")
     lower_depth: DepthKm = Field(description="km.")
 
@@ -273,8 +275,12 @@ class Distributed(Source):
     mechanisms: tuple[MechanismEntry, ...] | None = Field(
         default=None, description="By default, vertical strike-slip."
     )
-    upper_depth: DepthKm | None = Field(default=None, description="Finite ruptures stay below it.")
-    lower_depth: DepthKm | None = Field(default=None, description="Finite ruptures stay above it.")
+    upper_depth: DepthKm | None = Field(
+        default=None, description="Finite ruptures stay below it. By default 0."
+    )
+    lower_depth: DepthKm | None = Field(
+        default=None, description="Finite ruptures stay above it. By default no limit."
+    )
 
 
 class Area(Distributed):
@@ -285,7 +291,10 @@ class Grid(Distributed):
     points: Any = Field(description="[[lon, lat, share], ...], or a CSV or xlsx file with those columns.")
     cell: (
         Annotated[NotNegative, Field(le=10), Measure("deg", 0.005, 2, "it is in degrees, not km")] | None
-    ) = Field(default=None, description="The side of the cell that each rate is spread over; 0 for points.")
+    ) = Field(
+        default=None,
+        description="The side of the cell that each rate is spread over. By default 0, for points.",
+    )
 
 
 class GridPoints(Schema):

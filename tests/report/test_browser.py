@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+import logictree
 from tests.report.reports import BREAKOUT, FORMULA, MARKUP, rows, texts
 
 webdriver = pytest.importorskip("selenium.webdriver", reason="selenium is not installed")
@@ -134,3 +135,35 @@ def test_names_stay_text(browser, odd_names):
     choose(browser, site="All sites", imt="All IMTs")
     assert figures(browser, "hazard")[::2] == [f"{MARKUP}, PGA", f"{FORMULA}, PGA"]
     check()
+
+
+def test_any_node_s_curves_by_branch_are_those_that_python_draws(browser, plant):
+    browser.get((plant / "report.html").as_uri())
+    choose(browser, site="far", imt="SA(1.0)", node="ridge: dip")
+    figure = logictree.open_results(plant).figure("branches", site="far", imt=1.0, node="ridge.dip")
+    markup = browser.execute_script(
+        "return new XMLSerializer().serializeToString(document.querySelector('figure.branches svg'))"
+    )
+    drawn, expected = (ElementTree.fromstring(svg) for svg in (markup, figure.svg))
+    assert drawn.get("aria-label") == expected.get("aria-label")
+    assert sorted(texts(drawn)) == sorted(texts(expected))
+    ours, theirs = (
+        [(p.get("d"), p.get("stroke"), p[0].text) for p in root.iterfind(".//{*}path[@data-curve]")]
+        for root in (drawn, expected)
+    )
+    assert ours == theirs and len(ours) == 3
+
+
+def test_a_curve_gives_its_values_under_the_pointer(browser, plant):
+    browser.get((plant / "report.html").as_uri())
+    browser.execute_script(
+        """const mean = [...document.querySelectorAll("figure.hazard [data-curve]")].at(-1);
+        mean.scrollIntoView({block: "center"});
+        const [x, y] = mean.getAttribute("d").split("L")[9].split(" ").map(Number), m = mean.getScreenCTM();
+        const at = {bubbles: true, clientX: m.a * x + m.e, clientY: m.d * y + m.f};
+        setInterval(() => mean.ownerSVGElement.dispatchEvent(new PointerEvent("pointermove", at)), 50);"""
+    )
+    wanted = {"site": "near", "imt": "PGA", "statistic": "mean"}
+    row = [row for row in rows(plant, "hazard") if wanted.items() <= row.items()][9]
+    shown = WebDriverWait(browser, 30, 0.05).until(lambda _: browser.find_element("id", "hover").text)
+    assert shown == f"Mean\n{float(row['level']):.4g} g: {float(row['rate']):.2e} a year"

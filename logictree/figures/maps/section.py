@@ -8,7 +8,7 @@ import shapely
 
 from logictree.figures.axes import BELOW_AXIS, Axis, frame, round_values
 from logictree.figures.kind import Kind
-from logictree.figures.maps.footprints import rings
+from logictree.figures.maps.footprints import FEW_CELLS, rings
 from logictree.figures.maps.sources import NAMED_SITES
 from logictree.figures.summary import RunSummary
 from logictree.figures.svg import GREY, INK, MUTED, WIDE, Canvas, Figure, Key, shorten
@@ -23,7 +23,7 @@ LOWEST, HIGHEST = 130, 440  # of the plot, in pixels
 SHORTEST, LONGEST = 30.0, 1000.0  # km to each side of the site
 FARTHEST_AIM = 300.0  # km; beyond it, only a fault that leads the hazard turns the section
 NAMED = 16
-NEAR_CELL = 5.0  # km from the plane
+NEAR_CELL = 2.0  # km from the plane
 
 
 class Cut:
@@ -55,8 +55,12 @@ class Cut:
 
     def inside(self, zone: Zone, half: float) -> Floats:
         """As `through`: the zone's hypocentral depths, where the plane lies in it."""
-        if zone.cells and zone.cells.depth is not None:
-            return self._slab(zone.cells)
+        if (cells := zone.cells) and cells.depth is not None:
+            return self._at_cells(cells, cells.depth)
+        if cells and len(cells.lon) < FEW_CELLS:
+            return np.concatenate(
+                [self._at_cells(cells, np.full(len(cells.lon), z)) for z, _ in zone.hypocentres]
+            )
         line = shapely.linestrings([(-half, 0), (half, 0)])
         met = shapely.Polygon()
         for ring in rings(zone):  # one inside another is a hole
@@ -67,13 +71,12 @@ class Cut:
         pieces = [[(start, depth), (end, depth)] for start, end in spans for depth, _ in zone.hypocentres]
         return np.array(pieces).reshape(-1, 2, 2)
 
-    def _slab(self, cells: Cells) -> Floats:
+    def _at_cells(self, cells: Cells, depths: Floats) -> Floats:
         """A short level line at the depth of each cell that the plane passes."""
-        assert cells.depth is not None
         along, across = self.flat(cells.centres)
         near = abs(across) <= max(cells.radius, NEAR_CELL)
         ends = along[near, None] + max(cells.radius, NEAR_CELL) * np.array([-0.7, 0.7])
-        return np.stack([ends, np.broadcast_to(cells.depth[near, None], ends.shape)], axis=-1)
+        return np.stack([ends, np.broadcast_to(depths[near, None], ends.shape)], axis=-1)
 
 
 def draw(found: RunSummary, site: int) -> Figure | None:

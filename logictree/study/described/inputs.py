@@ -3,9 +3,9 @@
 It follows the files and the schema, so it grows with the files and not with the leaves.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
 
 from logictree.problems import Position
 from logictree.schema.keys import REMARKS, Key, run_keys
@@ -38,7 +38,22 @@ class Entry:
         return self.position is None
 
 
-def entry(name: str, part: Expression, key: Key) -> Entry:
+class _Way(NamedTuple):
+    """What is known on the way down to a key."""
+
+    taken: Mapping[Node, int] = {}
+    in_zone: bool = True  # else the defaults of zones are left out
+    in_cluster: bool = False
+
+
+_TOP = _Way()
+
+
+def entry(name: str, part: Expression, key: Key, way: _Way = _TOP) -> Entry:
+    while isinstance(part, Choice) and part.node in way.taken:
+        part = part.values[way.taken[part.node]]
+    if name == "rupture" and key.words:
+        way = way._replace(in_zone="point" in key.words)
     found = Entry(name, position=part.position, about=key.about)
     match part:
         case Scalar():
@@ -47,26 +62,29 @@ def entry(name: str, part: Expression, key: Key) -> Entry:
                 found.inside = _defaults(key.mapping([key.selector], [part.value.strip()]), [key.selector])
         case Choice():
             found.node, found.follows = part.node, part.conditional
-            for branch, value in zip(part.node.branches, part.values, strict=True):
+            for index, (branch, value) in enumerate(zip(part.node.branches, part.values, strict=True)):
                 if part.distribution and (number := fixed_value(value)) is not None:
-                    value = Scalar(number, value.position)
-                found.inside.append(entry(branch.id, value, key))
-                found.inside[-1].branch, found.inside[-1].about = branch, ""
+                    value = Scalar(float(f"{number:.6g}"), value.position)
+                inner = entry(name, value, key, way._replace(taken={**way.taken, part.node: index}))
+                found.inside.append(replace(inner, key=branch.id, branch=branch, about=""))
         case Groups():
-            found.inside = [entry(n, group, key.member(n)) for n, group in part.groups.fields.items()]
+            found.inside = [entry(n, group, key.member(n), way) for n, group in part.groups.fields.items()]
         case Computed():
             number = fixed_value(part)
-            found.value, found.unit = "" if number is None else bare(number, key), key.unit
-            found.inside = [entry(n, value, Key({}, [])) for n, value in part.fields.items()]
+            found.value, found.unit = "" if number is None else bare(float(f"{number:.6g}"), key), key.unit
+            found.inside = [entry(n, value, Key({}, []), way) for n, value in part.fields.items()]
         case Fields():
-            form = form_of(part, key)
+            form, inner_way = form_of(part, key), way._replace(in_cluster=way.in_cluster or name == "members")
             given = [n for n in part.fields if n not in form.remarks]
-            found.inside = [entry(n, part.fields[n], form.member(n)) for n in given] + _defaults(form, given)
+            found.inside = [entry(n, part.fields[n], form.member(n), inner_way) for n in given]
+            found.inside += _defaults(form, given, way.in_zone)
         case Items():
             if (listed := _listed(part, key.item)) is None:
-                found.inside = [entry(str(n), item, key.item) for n, item in enumerate(part.items, 1)]
+                found.inside = [entry(str(n), item, key.item, way) for n, item in enumerate(part.items, 1)]
             else:
-                found.value, found.unit = listed, (key.unit or key.item.unit) if _has_number(part) else ""
+                chances = way.in_cluster and name == "rates"  # of a member's magnitudes
+                found.value = listed
+                found.unit = (key.unit or key.item.unit) if _has_number(part) and not chances else ""
     return found
 
 
@@ -116,14 +134,14 @@ def _unit(value: Any, key: Key) -> str:
     return key.unit if number_in(value, key) is not None else ""
 
 
-def _defaults(form: Key, given: list[str]) -> list[Entry]:
+def _defaults(form: Key, given: list[str], in_zone: bool = True) -> list[Entry]:
     found = []
     for name, key in form.members.items():
-        if name in given:
+        if name in given or (key.about.startswith("In a zone") and not in_zone):
             continue
         if name == "rupture" and "point" in key.words:
             found.append(Entry(name, "point", about=key.about))
-        elif name in _IMPLIED and (inside := _defaults(key.mapping(()), [])):
+        elif name in _IMPLIED and (inside := _defaults(key.mapping(()), [], in_zone=False)):
             found.append(Entry(name, inside=inside, about=key.about))
         elif isinstance(key.default, list):
             found.append(Entry(name, ", ".join(bare(each, key) for each in key.default), about=key.about))

@@ -45,7 +45,7 @@ def used_models(study: Study, sources: Sequence[Entry]) -> list[UsedModel]:
 
 
 def reference(model: Any) -> str:
-    """Its `reference`; else what its file's header cites, as `Reference:` or in a first line with a year."""
+    """Its `reference`; else what its file's header cites, as `Reference:` or in an opening with a year."""
     if given := getattr(model, "reference", ""):
         return str(given)
     header = getattr(inspect.getmodule(model), "__doc__", None) or ""
@@ -53,7 +53,7 @@ def reference(model: Any) -> str:
         r"^Reference: (.+?)(?:\.\n[A-Z]\w+:|\.?\s*\Z|\n\n)", header, re.DOTALL | re.MULTILINE
     ):
         return " ".join(cited[1].split())
-    first = header.partition("\n")[0].rstrip(".")
+    first = " ".join(header.partition("\n\n")[0].split()).rstrip(".")
     return first if re.search(r"\b(19|20)\d\d\b", first) else ""
 
 

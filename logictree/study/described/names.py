@@ -42,6 +42,7 @@ class Names:
         self._nodes = {node.name: node for node in study.tree.nodes} if study else {}
         self._subtrees = {each.name: each for each in study.tree.subtrees} if study else {}
         self._uses: dict[Node, _Use] = {}
+        self._of_fields: set[Node] = set()  # whose branches give different values in different places
         self._users: dict[Node, dict[str, None]] = {}
         for subtree, key in subtree_keys(study.tree) if study else ():
             self._visit(subtree.name, subtree.expression, key, (), (), "")
@@ -88,7 +89,7 @@ class Names:
             return branch_id.replace("_", " ")
         if same_id(bare(value, Key({}, [])), branch_id) or isinstance(value, bool):
             return _said(value, use)
-        number = number_in(value, use.key)
+        number = None if node in self._of_fields else number_in(value, use.key)
         return branch_id.replace("_", " ") + (
             "" if number is None else f", {_said(float(f'{number:.3g}'), use)}"
         )
@@ -100,15 +101,19 @@ class Names:
             users = list(self._users.get(node, ()))
             found[name] = f"{self.subtree(users[0])}: {self.own(name)}" if len(users) == 1 else ""
             found[name] = node.label or found[name] or capital(self.own(name))
-        for unique in (False, True):
+        for tell_apart in (self._with_user, self._with_branches, lambda name, words: f"{words} [{name}]"):
             repeats = Counter(found.values())
-            for name, words in found.items():
-                users = list(self._users.get(self._nodes[name], ()))
-                if repeats[words] > 1 and unique:
-                    found[name] = f"{words} [{name}]"
-                elif repeats[words] > 1 and self._nodes[name].label and len(users) == 1:
-                    found[name] = f"{self.subtree(users[0])}: {words}"  # a label in an included file
+            found |= {name: tell_apart(name, words) for name, words in found.items() if repeats[words] > 1}
         return found
+
+    def _with_user(self, name: str, words: str) -> str:
+        """A label in a file that several sources include."""
+        node, users = self._nodes[name], list(self._users.get(self._nodes[name], ()))
+        return f"{self.subtree(users[0])}: {words}" if node.label and len(users) == 1 else words
+
+    def _with_branches(self, name: str, words: str) -> str:
+        use = self._uses.get(self._nodes[name])
+        return f"{words} ({', '.join(use.under)})" if use and use.under and self._nodes[name].label else words
 
     def _visit(
         self, user: str, part: Expression, key: Key, keys: tuple[str, ...], under: tuple[str, ...], at: str
@@ -119,6 +124,10 @@ class Names:
                 own = (node.name.rpartition(".")[2],) if node.named else keys
                 self._users.setdefault(node, {})[user] = None
                 use = _Use(part, key, own, () if node.named else under, at)
+                if node in self._uses and not part.conditional and not self._uses[node].choice.conditional:
+                    first, own_values = self._uses[node].choice.values, part.values
+                    if list(map(fixed_value, first)) != list(map(fixed_value, own_values)):
+                        self._of_fields.add(node)
                 if node not in self._uses or _rank(use) > _rank(self._uses[node]):
                     self._uses[node] = use
                 if node.named and not part.conditional:
