@@ -242,10 +242,15 @@ class Integration(Schema):
     magnitude_step: Annotated[Real, Measure("Mw")] = Field(
         default=0.05, ge=1e-4, le=2, description="The width of a magnitude bin."
     )
-    rupture_step: Steps = Field(default={}, description="Km between rupture positions (1), or by region.")
-    area_step: Steps = Field(default={}, description="Km between the points of an area (2), or by region.")
+    rupture_step: Steps = Field(
+        default={}, description="Km between rupture positions, or by region. By default 1."
+    )
+    area_step: Steps = Field(
+        default={}, description="Km between the points of an area, or by region. By default 2."
+    )
     max_distance: MaxDistances = Field(
-        default={}, description="The greatest Rrup in km (1000), or {by_magnitude: ...}; or either by region."
+        default={},
+        description="The greatest Rrup in km, or {by_magnitude: ...}; or either by region. By default 1000.",
     )
     level_step: Annotated[Real, Field(ge=0.002, le=0.5), Measure("ln")] | None = Field(
         default=None,
@@ -309,7 +314,10 @@ class Run(Schema):
     exposure_time: Annotated[Positive, Measure("yr", 0.5, 1e6, "it is a time, such as 50 years")] = Field(
         default=1.0, description="Years, for the poe column."
     )
-    uhs: Spectra = Field(default_factory=Spectra, description="The rates of the uniform hazard spectra.")
+    uhs: Spectra = Field(
+        default_factory=Spectra,
+        description="The rates of the spectra. By default 1e-3, 1e-4 and 1e-5 a year.",
+    )
     deaggregation: Deaggregation | None = Field(default=None, description="Of the mean hazard.")
     sensitivity: Flag = Field(
         default=True, description="Whether to find the mean given each branch. Turn it off for a map."
