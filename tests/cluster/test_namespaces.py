@@ -33,7 +33,7 @@ def only_dask(folder):
 
 def test_a_scheduler_with_only_dask_and_workers_with_no_shared_disk_give_the_local_bytes(tmp_path):
     env = os.environ | {"PATH": PATH}
-    trial = "ip link add a type bridge && ip link add b type veth peer name c"
+    trial = "ip link add switch type bridge && ip link add one type veth peer name two"
     if not shutil.which("unshare") or subprocess.run([*UNSHARE, "sh", "-c", trial], env=env).returncode:
         pytest.skip("this machine allows no network namespaces; test_resilience.py has the same on loopback")
     home = tmp_path / "home"
