@@ -3,7 +3,7 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from contextlib import ExitStack, closing, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -23,16 +23,17 @@ def connect(where: ClusterChoice, say: Callable[[str], None], common: Common) ->
     """Start or join the cluster. Whatever this starts, it stops, on an error or a signal too."""
     compiling = cache(lambda: say(COMPILING))
     with _signals_unwind(), on_compile(compiling), ExitStack() as stack:
-        if cluster := _open(where, say):
-            from logictree.cluster.network import Network
-
-            marker = stack.enter_context(common.cache.marked() if common.cache else nullcontext())
-            watch = stack.enter_context(cluster)
-            yield stack.enter_context(closing(Network(common, watch, marker, say, compiling)))
-        else:
+        if kind_of(where) == "embedded":
             from logictree.cluster.threads import Threads
 
             yield stack.enter_context(closing(Threads(common)))
+        else:
+            from logictree.cluster.network import Network
+
+            marker = stack.enter_context(common.cache.marked()) if common.cache else None
+            yield stack.enter_context(
+                closing(Network(common, _open(stack, where, say), marker, say, compiling))
+            )
 
 
 def kind_of(where: ClusterChoice) -> str:
@@ -45,24 +46,18 @@ def kind_of(where: ClusterChoice) -> str:
     return next((kind for kind, given in kinds.items() if given is not None), "embedded")
 
 
-def _open(where: ClusterChoice, say: Callable[[str], None]) -> AbstractContextManager["Watch"] | None:
-    if where.workers is not None:
-        from logictree.cluster.processes import local_processes
+def _open(stack: ExitStack, where: ClusterChoice, say: Callable[[str], None]) -> "Watch":
+    from logictree.cluster import hosting, outside, processes
+    from logictree.cluster.queues import jobqueue
 
-        return local_processes(where.workers, where.timeout, say)
-    if where.cluster is not None:
-        from logictree.cluster.queues.jobqueue import queued_cluster
-
-        return queued_cluster(Path(where.cluster), where.timeout, where.queue_timeout, say)
-    if where.scheduler is not None:
-        from logictree.cluster.outside import outside_scheduler
-
-        return outside_scheduler(where, say)
     if where.client is not None:
-        from logictree.cluster.outside import users_client
-
-        return nullcontext(users_client(where.client, where.timeout, say))
-    return None
+        return outside.watched(where.client, where.timeout, say)
+    stack.enter_context(hosting.quiet())
+    if where.workers is not None:
+        return processes.local_processes(stack, where.workers, where.timeout, say)
+    if where.cluster is not None:
+        return jobqueue.queued_cluster(stack, Path(where.cluster), where.timeout, where.queue_timeout, say)
+    return outside.outside_scheduler(stack, where, say)
 
 
 @contextmanager

@@ -1,18 +1,18 @@
-"""What the clusters that we start or join have in common: an event loop, settings and a scheduler."""
+"""What the clusters that we start or join have in common: settings, a scheduler and a client."""
 
 import asyncio
 import logging
-import threading
 from collections.abc import Callable, Coroutine, Iterator
-from contextlib import AsyncExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from importlib.util import find_spec
-from typing import Any, TypeVar
+from typing import Any
 
 import dask
-from distributed import Client, Scheduler, Security
+from distributed import Client, Scheduler, Security, SpecCluster
 from distributed.utils import silence_logging_cmgr
 
-T = TypeVar("T")
+from logictree.cluster.threads import in_thread
 
 LOOPBACK = "127.0.0.1"
 # Whatever the user's dask configuration says about other clusters, these hold for one that lives for a run.
@@ -35,62 +35,6 @@ LEAN = {
 }
 
 
-class EventLoop:
-    """An event loop in a thread of its own, so that a notebook's loop is left alone."""
-
-    def __init__(self) -> None:
-        self.closers = AsyncExitStack()
-        self._loop = asyncio.new_event_loop()
-        # What fails as a cluster is torn down is of no concern, and the executor reports what fails before.
-        self._loop.set_exception_handler(lambda loop, context: None)
-        self._thread = threading.Thread(target=self._loop.run_forever, name="logictree-dask", daemon=True)
-
-    def wait(self, coroutine: Coroutine[Any, Any, T]) -> T:
-        future = asyncio.run_coroutine_threadsafe(coroutine, self._loop)
-        finished = threading.Event()
-        future.add_done_callback(lambda _: finished.set())
-        while not finished.wait(0.1):  # Windows sees Ctrl-C only between waits
-            pass
-        return future.result()
-
-    @contextmanager
-    def running(self, coroutine: Coroutine[Any, Any, None]) -> Iterator[None]:
-        """Runs it in the background. At the end it is cancelled, and given time to clear up."""
-
-        async def begin() -> asyncio.Task[None]:
-            return asyncio.ensure_future(coroutine)
-
-        async def end() -> None:
-            task.cancel()
-            await asyncio.wait([task])
-
-        task = self.wait(begin())
-        try:
-            yield
-        finally:
-            self.wait(end())
-
-    def __enter__(self) -> "EventLoop":
-        self._thread.start()
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        try:
-            self.wait(self._close())
-        finally:
-            self._loop.call_soon_threadsafe(self._loop.stop)
-            self._thread.join()
-            self._loop.close()
-
-    async def _close(self) -> None:
-        with suppress(Exception):  # a peer that has died cannot say goodbye
-            await asyncio.wait_for(self.closers.aclose(), 2)
-        if others := asyncio.all_tasks() - {asyncio.current_task()}:
-            for task in others:
-                task.cancel()
-            await asyncio.wait(others, timeout=1)
-
-
 @contextmanager
 def quiet() -> Iterator[None]:
     """dask logs every lost worker with a traceback; the executor says what matters."""
@@ -105,35 +49,49 @@ def quiet() -> Iterator[None]:
         logger.propagate = propagate
 
 
-async def start_scheduler(
-    loop: EventLoop, security: Security, timeout: float, say: Callable[[str], None], **options: Any
+def start_scheduler(
+    stack: ExitStack, security: Security, timeout: float, say: Callable[[str], None], **place: Any
 ) -> Client:
     """A TLS scheduler in this process, and its client.
 
-    The dashboard asks for no password, so it stays on loopback. Without one, dask opens that port all
-    the same, and it serves nothing.
+    The dashboard asks for no password, so it stays on loopback. Without one, that port serves nothing.
     """
     shown = find_spec("bokeh") is not None
+    options = {"protocol": "tls://", "security": security, "dashboard": shown, **place}
+    scheduler = {"cls": Scheduler, "options": options | {"dashboard_address": f"{LOOPBACK}:0"}}
     with dask.config.set(LEAN if shown else LEAN | {"distributed.scheduler.http.routes": []}):
-        scheduler = await Scheduler(
-            protocol="tls://",
-            security=security,
-            dashboard=shown,
-            dashboard_address=f"{LOOPBACK}:0",
-            **options,
-        )
-    loop.closers.push_async_callback(scheduler.close)
-    client = await start_client(loop, scheduler.address, security, timeout)
-    if shown and (port := dashboard_port(client)):
-        say(f"Dashboard: http://{LOOPBACK}:{port}/status")
+        cluster = SpecCluster(scheduler=scheduler, security=security, scheduler_sync_interval=3600)
+    stack.callback(_close, cluster)
+    client = start_client(stack, cluster.scheduler_address, security, timeout, loop=cluster.loop)
+    if shown:
+        say(f"Dashboard: http://{LOOPBACK}:{client.scheduler_info()['services']['dashboard']}/status")
     return client
 
 
-async def start_client(loop: EventLoop, address: str, security: Security, timeout: float) -> Client:
-    client = Client(address, security=security, timeout=timeout, asynchronous=True, set_as_default=False)
-    loop.closers.push_async_callback(client.close)  # also if it fails to connect
-    return await client
+def start_client(
+    stack: ExitStack, address: str, security: Security, timeout: float, loop: Any = None
+) -> Client:
+    joining = partial(Client, address, loop, timeout, set_as_default=False, security=security)
+    client = in_thread(joining).result(timeout + 2)  # dask waits for ever on a port that says nothing
+    stack.callback(_close, client)
+    return client
 
 
-def dashboard_port(client: Client) -> int | None:
-    return client.scheduler_info().get("services", {}).get("dashboard")
+def _close(end: Any) -> None:
+    with suppress(Exception):  # a peer that has died cannot say goodbye
+        end.close(timeout=2)
+
+
+@contextmanager
+def running(client: Client, coroutine: Coroutine[Any, Any, None]) -> Iterator[None]:
+    """Runs it on the client's event loop. At the end it is cancelled, and given time to clear up."""
+
+    async def begin() -> list[asyncio.Task[None]]:
+        return [asyncio.ensure_future(coroutine)]
+
+    [task] = client.sync(begin)
+    try:
+        yield
+    finally:
+        task.get_loop().call_soon_threadsafe(task.cancel)
+        client.sync(asyncio.wait, [task])

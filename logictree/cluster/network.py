@@ -20,10 +20,10 @@ from distributed import Future, KilledWorker
 
 from logictree.cluster.executor import Common, Executor, Submission
 from logictree.cluster.failure import RunError, TaskRefused
-from logictree.cluster.remote import Inputs, WrongCode, pack
+from logictree.cluster.remote import Inputs, pack
 from logictree.cluster.task import ATTEMPTS, Outcome, Task
-from logictree.cluster.versions import differences, installation
-from logictree.cluster.watch import SAME_CODE, Watch
+from logictree.cluster.versions import SAME_CODE, installation
+from logictree.cluster.watch import Watch
 
 RELAYED_BYTES = 1e9  # with no shared disk, a study with more keeps only its statistics
 _MOST_LOSSES = 10  # of one graph, where no task is seen to be the cause
@@ -159,8 +159,6 @@ class Network(Executor):
     def _failure(self, task: Task, error: BaseException) -> Exception:
         if isinstance(error, RunError | TaskRefused):
             return error
-        if isinstance(error, WrongCode):
-            return RunError(f"a worker is refused: {differences(error.args[0])}; {SAME_CODE}")
         if isinstance(error, ImportError):
             return RunError(f"a worker is refused: it cannot load logictree ({error}); {SAME_CODE}")
         if isinstance(error, CancelledError | asyncio.CancelledError | OSError):

@@ -1,50 +1,42 @@
 """Clusters that are someone else's: we join them, and leave them as we found them."""
 
-import asyncio
 import json
 import re
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from distributed import Client, Security
-from distributed.comm import get_address_host, parse_address
+from distributed.comm import parse_address
 from distributed.comm.addressing import parse_host_port
 
 from logictree.cluster.choice import ClusterChoice
 from logictree.cluster.failure import RunError
-from logictree.cluster.hosting import EventLoop, dashboard_port, quiet, start_client
+from logictree.cluster.hosting import start_client
 from logictree.cluster.watch import Watch
 
 _ADDRESS = re.compile(r"\w+://.*|[^/\\]+:[0-9]+")
 _TLS_OPTIONS = "--tls-ca-file, --tls-cert and --tls-key"
 
 
-@contextmanager
-def outside_scheduler(where: ClusterChoice, say: Callable[[str], None]) -> Iterator[Watch]:
+def outside_scheduler(stack: ExitStack, where: ClusterChoice, say: Callable[[str], None]) -> Watch:
     security = _security(where)
     address = _address(str(where.scheduler).strip(), security, where.timeout)
-    with quiet(), EventLoop() as loop:
-        try:
-            # The outer limit is for a port that accepts the connection and then says nothing.
-            joining = start_client(loop, address, security, where.timeout)
-            client = loop.wait(asyncio.wait_for(joining, where.timeout + 1))
-        except Exception as error:
-            cause = str(error.__cause__ or error).rpartition(">: ")[2] or "no reply"
-            check = f"its address and {_TLS_OPTIONS}" if address.startswith("tls") else "its address"
-            raise RunError(
-                f"cannot connect to a scheduler at {address} ({cause}); check that it is running, and "
-                f"{check}, or wait longer than {where.timeout:g} s with --timeout"
-            ) from error
-        if port := dashboard_port(client):
-            host = get_address_host(address)
-            say(f"Dashboard: http://{f'[{host}]' if ':' in host else host}:{port}/status")
-        yield _watch(client, where.timeout)
+    try:
+        client = start_client(stack, address, security, where.timeout)
+    except Exception as error:
+        cause = str(error.__cause__ or error).rpartition(">: ")[2] or "no reply"
+        check = f"its address and {_TLS_OPTIONS}" if address.startswith("tls") else "its address"
+        raise RunError(
+            f"cannot connect to a scheduler at {address} ({cause}); check that it is running, and "
+            f"{check}, or wait longer than {where.timeout:g} s with --timeout"
+        ) from error
+    return watched(client, where.timeout, say)
 
 
-def users_client(client: Any, timeout: float, say: Callable[[str], None]) -> Watch:
+def watched(client: Any, timeout: float, say: Callable[[str], None]) -> Watch:
     if not isinstance(client, Client):
         raise TypeError(f"client must be a dask.distributed.Client, not {type(client).__name__}")
     if client.asynchronous:
@@ -54,10 +46,6 @@ def users_client(client: Any, timeout: float, say: Callable[[str], None]) -> Wat
     with suppress(KeyError):  # it has no dashboard
         if link := client.dashboard_link:
             say(f"Dashboard: {link}")
-    return _watch(client, timeout)
-
-
-def _watch(client: Client, timeout: float) -> Watch:
     remedy = f"start workers for the scheduler at {client.scheduler.address}, or wait longer with --timeout"
     return Watch(client, timeout, timeout, remedy)
 

@@ -9,14 +9,14 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from itertools import count
 
 from distributed import Security
 
 from logictree.cluster import worker
-from logictree.cluster.hosting import LOOPBACK, EventLoop, quiet, start_scheduler
+from logictree.cluster.hosting import LOOPBACK, running, start_scheduler
 from logictree.cluster.watch import Watch
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -24,19 +24,16 @@ _START_SECONDS = 60  # a short --timeout is not meant for the time that Python t
 _FALSE_STARTS = 3
 
 
-@contextmanager
-def local_processes(size: int, timeout: float, say: Callable[[str], None]) -> Iterator[Watch]:
-    security = Security.temporary()
-    patience = max(timeout, _START_SECONDS)
-    with quiet(), EventLoop() as loop:
-        client = loop.wait(start_scheduler(loop, security, patience, say, host=LOOPBACK, port=0))
-        remedy = "try fewer --workers, or wait longer with --timeout"
-        watch = Watch(client, patience, patience, remedy, expected=size)
-        tls = security.get_tls_config_for_role("worker")
-        settings = {"scheduler": watch.address, "certificate": tls["cert"], "key": tls["key"]}
-        settings["path"] = [os.path.abspath(folder) for folder in sys.path]
-        with loop.running(_keep(size, settings, watch)):
-            yield watch
+def local_processes(stack: ExitStack, size: int, timeout: float, say: Callable[[str], None]) -> Watch:
+    security, patience = Security.temporary(), max(timeout, _START_SECONDS)
+    client = start_scheduler(stack, security, patience, say, host=LOOPBACK, port=0)
+    watch = Watch(client, patience, patience, "try fewer --workers, or wait longer with --timeout", size)
+    path = [os.path.abspath(folder) for folder in sys.path]
+    settings = {"scheduler": watch.address, "path": path, "parent": os.getpid()}
+    stack.enter_context(
+        running(client, _keep(size, settings | security.get_tls_config_for_role("worker"), watch))
+    )
+    return watch
 
 
 class _Process:
@@ -53,15 +50,11 @@ class _Process:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         assert self.popen.stdin
-        with suppress(OSError):  # it has died already, which the pool will see
-            self.popen.stdin.write(json.dumps(settings).encode() + b"\n")
-            self.popen.stdin.flush()
+        with suppress(OSError), self.popen.stdin:  # if it has died already, `_keep` will see that
+            self.popen.stdin.write(json.dumps(settings).encode())
 
     def end(self) -> list[str]:
         """Kill it, since it holds nothing worth saving, and return what it wrote."""
-        assert self.popen.stdin
-        with suppress(OSError):
-            self.popen.stdin.close()
         self.popen.kill()
         code = self.popen.wait()
         with self._log:

@@ -7,9 +7,12 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
+from distributed import get_worker
+
 from logictree.cluster.cache import Cache
+from logictree.cluster.failure import RunError
 from logictree.cluster.task import Outcome, Store, perform
-from logictree.cluster.versions import differences, installation
+from logictree.cluster.versions import SAME_CODE, differences, installation
 from logictree_calculators.compiled import on_compile
 
 _lock = threading.Lock()
@@ -65,19 +68,13 @@ class Inputs:
         with _lock:
             if self._opened is None:
                 # A worker that has just joined can be given a task before we have asked what it has.
-                if differences(code):
-                    raise WrongCode(installation())
+                if difference := differences(installation(), code):
+                    raise RunError(f"a worker is refused: {difference}; {SAME_CODE}")
                 self._opened = pickle.loads(objects), cache if sees(marker) else None
             return self._opened
 
     def _tell(self, *news: object) -> None:
-        from distributed import get_worker
-
         get_worker().log_event(self._sent[-1], news)
-
-
-class WrongCode(Exception):
-    """Holds what the worker has installed."""
 
 
 def sees(marker: str | None) -> bool:

@@ -42,7 +42,7 @@ class Threads(Executor):
         }
         wanted = [keys[task] for task in last_tasks(graph)]
         # Without `callbacks`, dask would borrow those of the user's script, which is not safe in a thread.
-        whole = _in_thread(partial(get_async, _in_thread, self.slots, tasks, wanted, callbacks=()))
+        whole = in_thread(partial(get_async, in_thread, self.slots, tasks, wanted, callbacks=()))
         whole.add_done_callback(lambda _: self._events.put(whole.result))  # which raises a task's error
 
     def _perform(self, submission: Submission, task: Task, *before: Outcome) -> Outcome:
@@ -55,7 +55,7 @@ class Threads(Executor):
         return outcome
 
 
-def _in_thread(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+def in_thread(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
     future: Future[Any] = Future()
 
     def work() -> None:

@@ -14,6 +14,7 @@ from logictree.version import __version__
 _NUMERICAL_PACKAGES = ("logictree_models", "logictree_calculators")
 _TASK_PACKAGES = ("logictree.aggregate", "logictree.cluster", "logictree.plan", "logictree.tree")
 _LIBRARIES = ("numpy", "scipy", "numba", "shapely", "pydantic", "networkx", "dask", "distributed")
+SAME_CODE = "install the same logictree on every machine, and start the workers again"
 _OPENQUAKE = "openquake.engine"
 _NATIVE = (".so", ".pyd", ".dll", ".dylib")
 
@@ -56,9 +57,8 @@ def installation() -> dict[str, str]:
     }
 
 
-def differences(theirs: dict[str, str]) -> str:
-    """How another installation differs from ours, in words. Empty if it does not."""
-    ours = installation()
+def differences(theirs: dict[str, str], ours: dict[str, str]) -> str:
+    """How a worker's installation differs from the run's, in words. Empty if it does not."""
     # Few studies need OpenQuake, and the task of one that does fails by name where it is missing.
     optional = {_OPENQUAKE} - (ours.keys() & theirs.keys())
     return ", ".join(

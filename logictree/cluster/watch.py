@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 
 from logictree.cluster.failure import RunError
 from logictree.cluster.remote import introduce
-from logictree.cluster.versions import differences, installation
+from logictree.cluster.versions import SAME_CODE, differences, installation
 
 _QUICK, _SLOW = 0.05, 1.0  # seconds between looks: while workers are awaited, and after
-SAME_CODE = "install the same logictree on every machine, and start the workers again"
 
 
 class Member(NamedTuple):
@@ -119,7 +118,7 @@ class Watch:
             return answers[address]
 
         try:
-            if not (difference := differences(await ask(installation))):
+            if not (difference := differences(await ask(installation), installation())):
                 return Member(*await ask(introduce, marker))
         except OSError:
             return None

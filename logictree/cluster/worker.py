@@ -1,66 +1,40 @@
-"""A local worker process. Its settings and key come on standard input, and it ends when that closes."""
+"""A local worker process. Its settings and key come on standard input, and it ends with its parent."""
 
 import asyncio
 import json
 import os
 import sys
-import threading
 
 JOINED = "joined the scheduler"
 
 
-def main() -> None:
-    settings = json.loads(sys.stdin.buffer.readline())
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    sys.path[:] = settings["path"]
-    asyncio.run(_work(settings))
-
-
-def _end_with_parent() -> None:
-    # However the parent ends, the system closes its end of the pipe. Polled on Windows, where a blocked
-    # read of standard input stalls the loading of libraries in other threads.
-    if sys.platform == "win32":
-        import _winapi
-        import msvcrt
-        import time
-
-        try:
-            while True:
-                _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))
-                time.sleep(0.2)
-        finally:
-            os._exit(0)
-    os.read(0, 1)
-    os._exit(0)
-
-
 async def _work(settings: dict) -> None:
+    sys.path[:] = settings["path"]
     import dask
-    from distributed import Security, Worker
+    import psutil
+    from distributed import Security, Status, Worker
 
     from logictree.cluster.hosting import LEAN, LOOPBACK
 
     dask.config.set(LEAN)
-    certificate = settings["certificate"]
-    security = Security(
-        require_encryption=True,
-        tls_ca_file=certificate,
-        tls_worker_cert=certificate,
-        tls_worker_key=settings["key"],
-    )
+    parent, cert, key = psutil.Process(settings["parent"]), settings["cert"], settings["key"]
     worker = await Worker(
         settings["scheduler"],
         name=settings["name"],
         host=LOOPBACK,
         nthreads=1,
         memory_limit=0,
-        security=security,
-        dashboard=False,
+        security=Security(
+            require_encryption=True, tls_ca_file=cert, tls_worker_cert=cert, tls_worker_key=key
+        ),
         dashboard_address=f"{LOOPBACK}:0",
+        death_timeout=60,
     )
     print(JOINED, file=sys.stderr, flush=True)
-    await worker.finished()
+    while parent.is_running() and worker.status is Status.running:
+        await asyncio.sleep(0.2)
+    os._exit(0)  # without waiting for a task
 
 
 if __name__ == "__main__":
-    main()
+    asyncio.run(_work(json.load(sys.stdin.buffer)))

@@ -89,7 +89,7 @@ def test_contradictory_choices_are_refused(choices, message):
 
 def test_choosing_where_to_run_does_not_import_dask():
     names = ", ".join(
-        f"logictree.cluster.{name}" for name in ("connect", "executor", "cache", "queues.jobqueue")
+        f"logictree.cluster.{name}" for name in ("connect", "executor", "cache", "queues.cluster_file")
     )
     code = f"import sys, {names}; sys.exit('dask' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], env=environment()).returncode == 0
@@ -105,7 +105,7 @@ def test_the_embedded_cluster_is_silent_opens_no_port_and_leaves_no_trace(capfd)
     assert not said and capfd.readouterr() == ("", "")
     assert dask.config.get("distributed.scheduler") == settings
     assert signal.getsignal(signal.SIGTERM) == handler
-    assert "logictree-dask" not in [thread.name for thread in threading.enumerate()]
+    wait_until(lambda: "logictree-task" not in [thread.name for thread in threading.enumerate()])
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs CPU affinity")
@@ -321,13 +321,12 @@ def test_the_fingerprint_follows_a_plug_ins_version_code_and_data(tmp_path):
     assert native[0] != last[0] and native[1] == last[1]
 
 
-def test_openquakes_version_is_in_the_fingerprint_and_must_agree_where_both_have_it(tmp_path, monkeypatch):
+def test_openquakes_version_is_in_the_fingerprint_and_must_agree_where_both_have_it(tmp_path):
     install(tmp_path, "openquake_engine", "3.0")
     old = fingerprint(tmp_path)
     install(tmp_path, "openquake_engine", "3.1")
     new = fingerprint(tmp_path)
     assert old[0] != new[0] and new[2]["openquake.engine"] == "3.1"
-    monkeypatch.setattr(versions, "installation", lambda: new[1])
-    assert versions.differences(old[1]) == "openquake.engine is 3.0 there and 3.1 here"
+    assert versions.differences(old[1], new[1]) == "openquake.engine is 3.0 there and 3.1 here"
     del old[1]["openquake.engine"]
-    assert not versions.differences(old[1])
+    assert not versions.differences(old[1], new[1])

@@ -52,12 +52,7 @@ def executor(request):
 
 
 def ask(executor, method, *arguments):
-    client = executor._client
-
-    async def asking():
-        return await getattr(client, method)(*arguments)
-
-    return client.sync(asking, asynchronous=False)
+    return getattr(executor._client, method)(*arguments)
 
 
 def test_every_task_comes_back_once_and_only_the_inputs_stay_on_the_scheduler(processes):

@@ -9,22 +9,23 @@ import os
 import shlex
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from unittest.mock import patch
 
+import dask
+from distributed import Security
+
 from logictree.cluster.failure import RunError
+from logictree.cluster.hosting import running, start_scheduler
 from logictree.cluster.queues import commands
 from logictree.cluster.queues.cluster_file import ClusterFile, read_cluster_file
-
-if TYPE_CHECKING:
-    from distributed import Security
-
-    from logictree.cluster.watch import Watch
+from logictree.cluster.queues.fleet import Fleet
+from logictree.cluster.watch import Watch
 
 _KEY_FOLDER = ".logictree-tls-"
 
@@ -38,21 +39,12 @@ def job_script(path: Path) -> str:
     return script.replace("\n", "\n" + "".join(f"# {note}\n" for note in notes), 1)
 
 
-@contextmanager
 def queued_cluster(
-    path: Path, timeout: float, queue_timeout: float, say: Callable[[str], None]
-) -> Iterator["Watch"]:
+    stack: ExitStack, path: Path, timeout: float, queue_timeout: float, say: Callable[[str], None]
+) -> Watch:
     settings, notes = _settings(path)
     for note in notes:
         say(note)
-
-    import dask
-    from distributed import Security
-
-    from logictree.cluster import hosting
-    from logictree.cluster.queues.fleet import Fleet
-    from logictree.cluster.watch import Watch
-
     try:
         os.makedirs(settings.job.get("log_directory", "."), exist_ok=True)
     except OSError as error:
@@ -63,32 +55,29 @@ def queued_cluster(
     interface = settings.job.get("interface") or job.get("interface")
     place = {"port": 0, "interface": None if "host" in settings.scheduler else interface} | settings.scheduler
     on_stdin = settings.system == "lsf" and settings.job.get("use_stdin", job.get("use-stdin"))
-    with hosting.quiet(), _key_files(settings, security) as keys, hosting.EventLoop() as loop:
-        try:
-            client = loop.wait(hosting.start_scheduler(loop, security, timeout, say, **place))
-        except (OSError, ValueError, RuntimeError) as error:
-            cause = error.__cause__ or error
-            raise RunError(
-                f"the scheduler cannot listen ({cause}); check interface, host and port in {path}"
-            ) from error
-        remedy = f"look at the jobs in the queue and {settings.logs}, or wait longer with --queue-timeout"
-        watch = Watch(client, timeout, queue_timeout, remedy)
+    keys = _key_files(stack, settings.key_folder, security)
+    try:
+        client = start_scheduler(stack, security, timeout, say, **place)
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = error.__cause__ or error  # dask wraps it up to twice
+        fix = f"check interface, host and port in {path}"
+        raise RunError(f"the scheduler cannot listen ({cause.__cause__ or cause}); {fix}") from error
+    remedy = f"look at the jobs in the queue and {settings.logs}, or wait longer with --queue-timeout"
+    watch = Watch(client, timeout, queue_timeout, remedy)
 
-        def submit(name: str) -> Any:
-            return commands.submit(
-                settings.system, _script(settings, watch.address, name, keys), on_stdin, timeout
-            )
+    def submit(name: str) -> Any:
+        return commands.submit(
+            settings.system, _script(settings, watch.address, name, keys), on_stdin, timeout
+        )
 
-        with loop.running(Fleet(settings, watch, submit, say).keep()):
-            yield watch
+    stack.enter_context(running(client, Fleet(settings, watch, submit, say).keep()))
+    return watch
 
 
 def _settings(path: Path) -> tuple[ClusterFile, list[str]]:
     """The file's settings with their folders resolved, and notes on those that come from elsewhere."""
     settings = read_cluster_file(path)
     _job_class(settings.system)  # whose import gives dask its defaults
-    import dask
-
     section = f"jobqueue.{settings.system}"
     defaults = dask.config.get(section, config=dask.config.merge(*dask.config.defaults))
     given = {
@@ -134,8 +123,6 @@ def _job_class(system: str) -> Any:
 
 
 def _script(settings: ClusterFile, address: str, name: str, keys: Path) -> str:
-    import dask
-
     configured = dask.config.get(f"jobqueue.{settings.system}")
     certificate, key = (shlex.quote(str(keys / file)) for file in ("certificate.pem", "key.pem"))
     options = {"job_name": "logictree", "python": configured.get("python") or shlex.quote(sys.executable)}
@@ -153,22 +140,18 @@ def _script(settings: ClusterFile, address: str, name: str, keys: Path) -> str:
     return str(script).replace(f" {os.devnull}/", f" {logs}/")
 
 
-@contextmanager
-def _key_files(settings: ClusterFile, security: "Security") -> Iterator[Path]:
+def _key_files(stack: ExitStack, parent: str, security: Security) -> Path:
     """A folder that only this user can open. The key is not in the script, which other users may see."""
-    parent, tls = settings.key_folder, security.get_tls_config_for_role("worker")
+    tls = security.get_tls_config_for_role("worker")
     try:
-        folder = tempfile.TemporaryDirectory(prefix=_KEY_FOLDER, dir=parent, ignore_cleanup_errors=True)
-        for name, text in (
-            ("certificate.pem", tls["cert"]),
-            ("key.pem", tls["key"]),
-        ):
-            Path(folder.name, name).touch(0o600)
-            Path(folder.name, name).write_text(text, encoding="ascii")
+        temporary = tempfile.TemporaryDirectory(prefix=_KEY_FOLDER, dir=parent, ignore_cleanup_errors=True)
+        folder = Path(stack.enter_context(temporary))
+        for name, text in (("certificate.pem", tls["cert"]), ("key.pem", tls["key"])):
+            (folder / name).touch(0o600)
+            (folder / name).write_text(text, encoding="ascii")
     except OSError as error:
         raise RunError(
             f"the run's certificate cannot be written in {parent} ({error.strerror}); "
             "set shared_temp_directory to a folder of yours that the compute nodes can read"
         ) from error
-    with folder:
-        yield Path(folder.name)
+    return folder
