@@ -3,38 +3,30 @@
 import numpy as np
 
 from logictree.tree.sample import REPLICATES
-from logictree_models.arrays import Bools, Floats, Ints
+from logictree_models.arrays import Floats
 
 WEIGHT_TOLERANCE = 1e-9
-BUCKET_BITS = 12
+BUCKETS = 1024
 SORTED_WHOLE = 1024  # paths
 STUDENT_T = 2.131  # two-sided 95%, with one degree of freedom fewer than the 16 replicates
 
 
 class _Distribution:
-    """Finds a few fractiles of many rates without sorting them all.
+    """Finds a few fractiles of many rates without sorting them all."""
 
-    Floats that are not negative order as their bits do, so the leading bits sort them into buckets.
-    """
+    def __init__(self, rates: Floats, weights: Floats) -> None:
+        from logictree.aggregate import selection
 
-    def __init__(self, rates: Floats, weights: Floats | None = None) -> None:
-        self._rates, self._weights = rates, weights
-        bits = rates.view(np.int64)
-        least = bits.min()
-        self._buckets = (bits - least) >> max(0, int(bits.max() - least).bit_length() - BUCKET_BITS)
-        self._masses = np.bincount(self._buckets, weights)
-        self._cumulative = np.cumsum(self._masses)
+        self._buckets = np.empty((len(rates), 2)), np.empty(BUCKETS, np.int64), np.empty(BUCKETS)
+        selection.into_buckets(rates.view(np.int64), rates, weights, *self._buckets)
 
     def reaching(self, targets: Floats) -> Floats:
         """The smallest rate whose cumulative weight reaches each target."""
-        targets = np.minimum(targets, self._cumulative[-1])
-        wanted = np.zeros(len(self._masses), bool)
-        wanted[np.searchsorted(self._cumulative, targets)] = True
-        members = np.flatnonzero(wanted[self._buckets])
-        members = members[np.argsort(self._rates[members])]
-        skipped = np.cumsum(np.where(wanted, 0, self._masses))[self._buckets[members]]
-        own = np.arange(1, len(members) + 1) if self._weights is None else np.cumsum(self._weights[members])
-        return self._rates[members[np.minimum(np.searchsorted(skipped + own, targets), len(members) - 1)]]
+        from logictree.aggregate import selection
+
+        found = np.empty(len(targets))
+        selection.reaching(*self._buckets, targets, found)
+        return found
 
 
 def weighted_fractiles(rates: Floats, weights: Floats, fractiles: Floats, interpolated: bool) -> Floats:
@@ -62,14 +54,15 @@ def sampled_fractiles(rates: Floats, fractiles: Floats, interpolated: bool) -> F
     The replicates' spread gives the error of the cumulative weight at the estimate, and the pooled sample
     turns that into rates (Woodruff 1952). This holds on trees with ties and gaps too.
     """
-    found = np.empty((3, len(fractiles), rates.shape[1]))
+    from logictree.aggregate import selection
+
+    found, ones = np.empty((3, len(fractiles), rates.shape[1])), np.ones(len(rates))
+    counts = np.empty((2, len(fractiles), REPLICATES), np.int64)
     ranks = (fractiles - WEIGHT_TOLERANCE) * len(rates)
     for level, column in enumerate(np.ascontiguousarray(rates.T)):
-        distribution, replicates = _Distribution(column), column.reshape(REPLICATES, -1)
+        distribution = _Distribution(column, ones)
         estimate = distribution.reaching(ranks)
-        counts = np.array(
-            [[_count(test(replicates, rate)) for rate in estimate] for test in (np.less, np.less_equal)]
-        )
+        selection.count_below(column.reshape(REPLICATES, -1), estimate, counts)
         below, above = STUDENT_T * counts.std(axis=2, ddof=1) * np.sqrt(REPLICATES) + 1
         low, high, before = distribution.reaching(
             np.concatenate([ranks - below, ranks + above, ranks - 1])
@@ -78,8 +71,3 @@ def sampled_fractiles(rates: Floats, fractiles: Floats, interpolated: bool) -> F
             estimate -= (estimate - before) * (np.ceil(ranks) - fractiles * len(rates)).clip(0, 1)
         found[:, :, level] = estimate, low, high
     return found
-
-
-def _count(flags: Bools) -> Ints:
-    """Along rows; several times faster than summing them."""
-    return np.bitwise_count(np.packbits(flags, axis=1)).sum(axis=1, dtype=np.int64)
