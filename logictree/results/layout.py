@@ -11,6 +11,7 @@ from logictree.cluster.task import Arrays
 from logictree.periods import imt_name
 from logictree.plan.hazard import branches_of
 from logictree.plan.plan import Plan
+from logictree.results.gathering import in_parts
 from logictree.results.steady_file import steady_file
 from logictree.study.requests import DeaggregationRequest
 from logictree_calculators.deaggregation import STEP_EPSILON
@@ -39,7 +40,8 @@ def hazard_variables(plan: Plan, aggregator: Aggregator, found: Arrays) -> Varia
     for imt, given in enumerate(settings.levels):
         levels[imt, : len(given)] = given
         for rates in (mean, found["by_source"], found["given"], found["fractiles"]):
-            rates[:, imt, ..., len(given) :] = np.nan
+            for sites in in_parts([rates]):
+                rates[sites, imt, ..., len(given) :] = np.nan
     weights = [
         [aggregator.weights[each][node][branch] for node, branch in branches] for each in aggregator.weighting
     ]
@@ -124,12 +126,12 @@ def write_netcdf(path: Path, variables: Variables, attributes: dict[str, Any]) -
         }
         for name, (dimensions, values, units) in variables.items():
             kind = h5py.string_dtype() if values.dtype == object else float
-            stored = file.create_variable(
-                name, tuple(dimensions.split()), kind, data=values if values.size else None
-            )
+            stored = file.create_variable(name, tuple(dimensions.split()), kind)
+            for part in in_parts([values]) if values.size else ():
+                stored[part] = values[part]
+                stream.check()
             if units:
                 stored.attrs["units"] = units
-            stream.check()
 
 
 def read_netcdf(path: Path) -> Variables:

@@ -3,11 +3,13 @@
 import json
 import os
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from logictree.formats.files import InputFiles
 from logictree.results.folder import read_info, refusal
+from logictree.results.gathering import in_parts
 from logictree.results.layout import FORMAT_VERSION, Variables, read_netcdf, write_netcdf
 from logictree.results.tables import TABLES, Arrays, Rows, table_names, write_csv
 from logictree.study.study import Study, load
@@ -108,7 +110,20 @@ class Results:
         )
         marked = not all(text.isascii() for text in labels)
         for name in table_names(self.arrays):
-            write_csv(staging / f"{name}.csv", self.rows(name), marked)
+            write_csv(staging / f"{name}.csv", self._rows_in_parts(name), marked)
+
+    def _rows_in_parts(self, name: str) -> Rows:
+        """The same rows, made a few sites at a time if the table goes by site."""
+        by_site = {
+            key: each.values for key, each in self._variables.items() if each.dimensions.split()[0] == "site"
+        }
+        for number, sites in enumerate(in_parts(by_site.values())):
+            part = self.arrays | {key: values[sites] for key, values in by_site.items()}
+            header = next(rows := TABLES[name](part, self.info["exposure_time"]))
+            if header[0] != "site":
+                yield from self.rows(name)
+                return
+            yield from chain([header], rows) if number == 0 else rows
 
     def _attributes(self) -> dict[str, Any]:
         return {
