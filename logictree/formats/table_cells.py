@@ -33,6 +33,8 @@ class Sheet:
     stale: dict[tuple[int, int], str] = field(default_factory=dict)  # why a formula's value may be old
 
 
+# Typographic minus signs, and the full-width characters of a Chinese or Japanese keyboard
+_NARROW = {0x2212: "-", 0x2013: "-"} | {ord(plain) + 0xFEE0: plain for plain in "0123456789.+-eE"}
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 _POINT = re.compile(rf"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}")
 _COMMA = re.compile(rf"[-+]?[0-9]*,[0-9]+{_EXPONENT}")
@@ -63,7 +65,7 @@ class Notation:
         return cls(not commas, commas and not points)
 
     def number(self, typed: str) -> float:
-        text = typed.replace("\u2212", "-")
+        text = typed if typed.isascii() else typed.translate(_NARROW)
         if not (self.comma_is_decimal if "," in text else self.point_is_decimal) and _EITHER.fullmatch(text):
             whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".")
             raise ModelError(

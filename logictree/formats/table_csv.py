@@ -21,6 +21,7 @@ def read_csv(text: str, path: Path, expect: Collection[str]) -> Sheet:
         numbers = sum(is_number(cell) for _, cells in head for cell in cells)
         return best_likeness(head, expect), numbers, sum(len(cells) > 1 for _, cells in head)
 
+    text = re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text  # pasted from Markdown
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's own hint
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
