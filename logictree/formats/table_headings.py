@@ -125,6 +125,15 @@ def likeness(cells: Sequence[str], expect: Collection[str]) -> float:
     return sum(1 if name in names else 0.9 * bool(stand_in(name, headings)) for name in expect)
 
 
+def with_units(header: Sequence[str], below: Sequence[str]) -> list[str] | None:
+    """The headings with their units, if the row below them holds only units."""
+    units = [cell.strip("()[] ") for cell in below]
+    if not any(map(kind_of, units)) or not all(kind_of(unit) or unit in ("", "-") for unit in units):
+        return None
+    pairs = zip(header, [*units, *[""] * len(header)], strict=False)
+    return [f"{heading} ({unit})" if heading and unit else heading for heading, unit in pairs]
+
+
 def read_header(cells: Sequence[str], header: Position, expect: Collection[str]) -> dict[str, Heading]:
     """The columns by name, in their order."""
     if all(is_number(cell) for cell in cells if cell):

@@ -22,6 +22,10 @@ def losses(tables: list[Table], is_named: Callable[[str], bool]) -> Iterator[Pro
     for column, heading in table.headings.items():
         if heading.index not in used and not _is_remark(table, column) and not is_named(column):
             yield _unused(table, column)
+    if above := table.lines_above():
+        message = f"this row{_more(len(above))} stands above the header, and is left out"
+        fix = "move the header to the top; or start the row with # if it is no data"
+        yield Problem(replace(table.position, line=above[0]), "", message, fix)
     for each in tables:
         yield from _blank(each)
         yield from _misspelt(each)

@@ -17,7 +17,7 @@ from logictree.formats.encoding import read_text
 from logictree.formats.files import InputFiles, absolute
 from logictree.formats.table_cells import Lines, Notation, Sheet, Stored, Unusable, is_number
 from logictree.formats.table_csv import HEAD, best_likeness, read_csv
-from logictree.formats.table_headings import UNITS, likeness, read_header, read_heading
+from logictree.formats.table_headings import UNITS, likeness, read_header, read_heading, with_units
 from logictree.formats.table_xlsx import read_sheets
 from logictree.formats.values import Number, Text, same_id
 from logictree.periods import parse_imt
@@ -45,6 +45,9 @@ class Table:
     def __init__(self, place: Position, sheet: Sheet, expect: Collection[str]) -> None:
         start = _header(sheet.lines, expect)
         line, cells = sheet.lines[start]
+        self._above = sheet.lines[:start]
+        if start + 2 < len(sheet.lines) and (joined := with_units(cells, sheet.lines[start + 1][1])):
+            start, cells = start + 1, joined
         self.position, self.sheet = replace(place, line=line), sheet
         self.headings = read_header(cells, self.position, expect)
         self.columns = list(self.headings)
@@ -109,6 +112,17 @@ class Table:
                 yield
         finally:
             self.used_rows = used
+
+    def lines_above(self) -> list[int]:
+        """The lines above the header that hold numbers where the first row does, as after a sort."""
+        first = self._body[0][1] if self._body else ()
+        numeric = {index for index, cell in enumerate(first) if is_number(cell)}
+        return [
+            line
+            for line, cells in self._above
+            if len(numeric) > 1 and _filled(cells) >= _filled(first) and not cells[0].startswith("#")
+            if numeric <= {index for index, cell in enumerate(cells) if is_number(cell)}
+        ]
 
     def groups(self, column: str) -> dict[str, Indices]:
         """The rows of each distinct text in a column."""

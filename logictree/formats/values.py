@@ -32,13 +32,14 @@ class Text(str):
 class Number(float):
     """A number with its spelling, so that the id `010` or `1.10` survives, and its place, for warnings."""
 
-    __slots__ = ("position", "text")
+    __slots__ = ("position", "text", "unit")
     text: str
     position: Position | None
+    unit: str  # of a distribution whose parameters were typed with one
 
-    def __new__(cls, value: float, text: str, position: Position | None = None) -> Self:
+    def __new__(cls, value: float, text: str, position: Position | None = None, unit: str = "") -> Self:
         self = super().__new__(cls, value)
-        self.text, self.position = text, position
+        self.text, self.position, self.unit = text, position, unit
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -104,6 +104,10 @@ def syntax_problem(error: yaml.MarkedYAMLError, text: str, path: Path) -> Proble
     if "tab character" in said or "'\\t'" in said:
         return Problem(here, "", *_TAB)
     line = lines[here.line - 1] if here.line <= len(lines) else ""
+    if line.lstrip().startswith("```"):
+        return Problem(
+            here, "", "this is the fence of a Markdown code block", "remove the lines that start with ```"
+        )
     if typed := _PARTLY_QUOTED.fullmatch(line) or (
         "mapping values" in said and _COLON_IN_TEXT.fullmatch(line)
     ):

@@ -20,6 +20,11 @@ class Repair:
     lines: int = 1  # how many it changes
     unevenness: int = 0  # how many more steps of indentation then differ from the file's usual one
 
+    @property
+    def is_sure(self) -> bool:
+        """Whether it is likely to be right even if errors are left."""
+        return "no colon" in self.message or (self.lines == 1 and self.unevenness < 0)
+
 
 @dataclass(frozen=True)
 class _Line:
@@ -175,6 +180,17 @@ class Layout:
 
     def _dash(self, i: int) -> Iterator[Repair]:
         line = self._lines[i]
+        if line.inner > line.indent and line.key:
+            for indent in (line.inner, line.indent):
+                text = self._edited(i, i, 0, " " * indent + self._raw[line.index][line.inner :])
+                fix = f"remove it, and start {line.name} in column {indent + 1}"
+                yield Repair(
+                    line.index + 1,
+                    line.indent + 1,
+                    "this dash starts an entry of a list, where none is meant",
+                    fix,
+                    text,
+                )
         if line.inner > line.indent or (
             line.key and line.key not in ("id", "weight", "segments", "depth", "to_depth")
         ):
@@ -189,7 +205,17 @@ class Layout:
         """A line such as `rate:` was lost, and what stood under it is where it was."""
         line, indent = self._lines[i], self._lines[i].indent - self._step
         before = self._lines[i - 1] if i else None
-        if indent < 0 or (before and before.indent >= line.indent and line.key not in self._homes):
+        if indent < 0 or (
+            before and before.indent >= line.indent and line.key not in (*self._homes, "model")
+        ):
+            return
+        above = next((self._lines[j] for j in self._ancestors(i - 1) if self._lines[j].indent < indent), line)
+        if above.key in ("sources", "regions"):
+            text = self._edited(i, i, 0, f"{' ' * indent}unnamed:\n{self._raw[line.index]}")
+            message = f"a {above.key[:-1]}'s name is missing above this line"
+            yield Repair(
+                line.index + 1, line.indent + 1, message, f"add `NAME:`, indented by {indent} spaces", text
+            )
             return
         is_branch = line.inner > line.indent and re.match(r"\{? *(id|weight):", line.text)
         for home in ["branches"] if is_branch else list(self._homes.get(line.key, ()))[:2]:

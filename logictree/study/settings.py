@@ -1,5 +1,6 @@
 """Reads a run file's sites, levels and other settings."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -30,7 +31,7 @@ BIN_KEYS = {
     "distance_bins": Measure("km", high=20_100),
     "epsilon_bins": Measure("sigma", -100, 100),
 }
-UNKNOWN_DEPTH = re.compile(r"(-999([.,]0*)?)?")  # in any unit
+UNKNOWN_DEPTH = re.compile(r"(-999([.,]0*)?|n/?a|nan|-|unknown)?", re.IGNORECASE)  # in any unit
 DEEP_UNDER_ROCK = 0.3  # km
 SOIL = 700.0  # m/s
 SITE_COLUMNS = ("id", "lon", "lat", "vs30")
@@ -63,6 +64,8 @@ def read_settings(value: dict[str, Any], files: InputFiles) -> Settings:
             partial(_targets, value.get("deaggregation")),
         ]
     )
+    for key in ("uhs", "deaggregation"):
+        _doubt_probabilities(value.get(key), run.exposure_time)
     sites = {name: _site(entry) for name, entry in entries.items()}
     labels = {name: " ".join(entry.label.split()) for name, entry in entries.items() if entry.label.strip()}
     if lacking := [imt_name(period) for period in run.imts if not {period, None} & levels.keys()]:
@@ -83,6 +86,19 @@ def _site(entry: SiteEntry) -> Site:
 def _targets(deaggregation: Any) -> ByImt:
     with under("deaggregation"):
         return _levels(deaggregation, TargetLevels) if isinstance(deaggregation, dict) else {}
+
+
+def _doubt_probabilities(request: Any, years: float) -> None:
+    """Building codes ask for 2%, 5% or 10% in 50 years."""
+    rates = request.get("rates") if isinstance(request, dict) else None
+    rates = rates if isinstance(rates, list) else [rates]
+    if years > 1 and rates and all(rate in (0.02, 0.05, 0.1, 0.5) for rate in rates):
+        meant = -math.log1p(-rates[0]) / years
+        message = f"{rates[0]:g} is a rate a year here, and not a probability in exposure_time"
+        fix = (
+            f"for {rates[0]:.0%} in {years:g} years write {meant:.3g}; if it is meant, write {rates[0]:g} /yr"
+        )
+        doubt(rates[0], message, fix)
 
 
 def _levels(run: dict[str, Any], as_list: type[Schema]) -> ByImt:

@@ -7,6 +7,7 @@ from logictree.problems import InputError, Position, Problem, suggest
 from logictree.tree.nodes import Branch
 from logictree.tree.weights import Weight, check_weights, read_weight
 from logictree_models.errors import ModelError
+from logictree_models.units import in_own_unit
 
 BRANCH_KEYS = ("id", "weight", "value", "note", "label")
 
@@ -34,7 +35,8 @@ def read_branches(node: Map, name: str, problems: list[Problem]) -> list[Entry]:
     seen: dict[str | float, Branch] = {}
     for branch, value, _ in entries:
         # A repeated number in `values` is a mistake. As ids, 1.1 and 1.10 are two spellings: both may stand.
-        identity = float(value) if key == "values" and isinstance(value, float) else branch.id
+        number = in_own_unit(value) if key == "values" else None
+        identity = float(number) if isinstance(number, float) else branch.id
         if first := seen.get(identity) or (key == "branches" and _same_number(branch.id, seen)):
             here, there = branch.position, first.position
             other = f"column {there.column}" if there.line == here.line else f"line {there.line}"

@@ -9,7 +9,7 @@ from logictree.formats.values import BROKEN, Map, Number, spelling
 from logictree.problems import Position, suggest
 from logictree_calculators.formula import Formula
 from logictree_models.errors import ModelError
-from logictree_models.units import in_own_unit
+from logictree_models.units import KINDS, in_own_unit, size_of, split_unit
 
 KEYS = {"formula", "with", "note", "illustrative", "nodes"}
 _parsed = lru_cache(maxsize=1024)(Formula)
@@ -46,9 +46,16 @@ def worked(work: Callable[[Mapping[str, Any]], float], given: dict[str, Any], po
         return unworked
     except AlreadyReportedError:
         return BROKEN
-    number = Worked(float(text), text, position)
+    number = Worked(float(text), text, position, _unit_of(given) if "distribution" in given else "")
     number.given = given
     return number
+
+
+def _unit_of(distribution: Mapping[str, Any]) -> str:
+    """Kept, so that the key which takes the number can refuse a unit of the wrong kind."""
+    typed = (distribution.get(key) for key in ("mean", "median", "low", "high"))
+    units = (split_unit(value) for value in typed if isinstance(value, str))
+    return next((own for found in units if found for own in KINDS if size_of(found[1], own)), "")
 
 
 class AlreadyReportedError(Exception):

@@ -196,6 +196,8 @@ class Measure:
     def read(self, value: Any) -> Any:
         """The number in this unit. Anything that is no number is left for the caller to refuse."""
         if isinstance(value, float | int):
+            if unit := getattr(value, "unit", ""):  # of a distribution's parameters, already converted
+                self.size(unit, f"{figure(value)} {unit}")
             if not self.plausible(value) and value is not True and math.isfinite(value):
                 doubt(value, *self.complaint(value))
             return value
@@ -226,6 +228,13 @@ class Measure:
             if units
             else "check that it is the right value for this key"
         )
+        if self.unit == "deg" and re.fullmatch("[NESW]{1,3}", unit.lstrip("\xb0 ").upper()):
+            raise ModelError(
+                f"'{typed}' has a compass point", "give the angle alone, and a dip's side in dip_direction"
+            )
+        if self.unit == "/yr" and unit.startswith("%"):
+            fix = "give the annual rate, -ln(1 - p) / years: 2% in 50 years is 4.04e-4"
+            raise ModelError(f"'{typed}' is a probability", fix)
         if other:
             message = f"'{typed}' is {other.name}, and this is {kind.name}"
             raise ModelError(message, f"{self.hint}; {fix}" if self.hint and "/yr" in f"/{unit}" else fix)
@@ -239,7 +248,7 @@ class Measure:
     def guess(self, number: float) -> str:
         """Advice for a bare number that another unit would make plausible."""
         kind = KINDS[self.unit]
-        for unit in kind.mistaken:
+        for unit in kind.mistaken if number > 0 or self.unit == "deg" else ():
             if number and not self.plausible(number) and self.plausible(converted(number, kind.sizes[unit])):
                 return f"if it is in {unit}, write {figure(number)} {unit}"
         return ""
@@ -260,7 +269,7 @@ class Measure:
 
 PURE = Measure("")  # a count, a share or a coefficient: every valid value is plausible
 MAGNITUDE = Measure("Mw", 2.5, 9.7)
-B_VALUE = Measure("", 0.4, 1.7, "is it beta? b is beta / 2.303")
+B_VALUE = Measure("", 0.4, 1.7, "is it beta? b is beta / 2.303, and is positive")
 DEPTH = Measure("km", -5, 700)
 DIP = Measure("deg", 2, 90)
 DISTANCE = Measure("km", high=5000)

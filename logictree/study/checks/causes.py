@@ -12,7 +12,7 @@ from pathlib import Path
 
 from logictree.formats.encoding import read_text
 from logictree.formats.files import InputFiles
-from logictree.formats.yaml_repairs import Layout
+from logictree.formats.yaml_repairs import Layout, Repair
 from logictree.problems import ON_BRANCHES, InputError, Position, Problem, nearest, once_each
 from logictree.schema import motion_schema, run_schema, source_schema
 from logictree.schema.fields import Schema
@@ -38,6 +38,7 @@ def homes() -> dict[str, list[str]]:
         "mfd": [key for mfd in MFDS.values() for key in mfd.model_fields],
         "rupture": source_schema.Rupture.model_fields,
         "sigma": motion_schema.Sigma.model_fields,
+        "adjustments": motion_schema.Adjustment.model_fields,
         "integration": run_schema.Integration.model_fields,
         "aggregation": run_schema.Aggregation.model_fields,
         "uhs": run_schema.Spectra.model_fields,
@@ -86,27 +87,38 @@ def _identity(problem: Problem) -> tuple[str, str]:
     return problem.subject, problem.message.partition(ON_BRANCHES)[0]
 
 
+def _unparsed(problems: list[Problem]) -> Position | None:
+    return next((problem.position for problem in problems if "not valid YAML" in problem.message), None)
+
+
 def _repaired(problems: list[Problem], files: InputFiles, read: Reading, effort: _Effort) -> list[Problem]:
     """The slips that explain the errors, and the errors that they leave. Empty if none is found."""
-    before = set(map(_identity, problems))
-    partial: tuple[Problem, list[Problem], InputFiles] | None = None
-    for slip, text in _repairs(problems, files):
-        mended = files.again({slip.position.file: text.encode()})
-        left = once_each(read(mended))
-        if not left:
+    before, stopped = set(map(_identity, problems)), _unparsed(problems)
+    best: tuple[Problem, list[Problem], InputFiles] | None = None
+    for path, repair in _repairs(problems, files):
+        slip = Problem(Position(path, repair.line, repair.column), "", repair.message, repair.fix)
+        mended = files.again({path: repair.text.encode()})
+        if not (left := once_each(read(mended))):
             return [slip]
-        if set(map(_identity, left)) < before and (partial is None or len(left) < len(partial[1])):
-            partial = slip, left, mended
-        if not any("not valid YAML" in problem.message for problem in left) and not effort.allows():
+        if stopped:  # which hid every error after it
+            further = [p for p in left if p.position.file != path or p.position.line > stopped.line + 1]
+            helps = repair.is_sure and all(p in further or not _is_of_layout(p) for p in left)
+        else:
+            helps = set(map(_identity, left)) < before
+        if helps and (best is None or len(left) < len(best[1])):
+            best = slip, left, mended
+        if not _unparsed(left) and not effort.allows():
             break
-    if partial is None:
+    if best is None:
         return []
-    slip, left, mended = partial
-    still = set(map(_identity, left))
-    return [slip, *_misplaced([problem for problem in problems if _identity(problem) in still])]
+    slip, left, mended = best
+    if "missing above" in slip.message:
+        still = set(map(_identity, left))  # the repair added a line, so the lines of `left` are off by one
+        return [slip, *_misplaced([problem for problem in problems if _identity(problem) in still])]
+    return [slip, *((effort.allows() and _repaired(left, mended, read, effort)) or _misplaced(left))]
 
 
-def _repairs(problems: list[Problem], files: InputFiles) -> Iterator[tuple[Problem, str]]:
+def _repairs(problems: list[Problem], files: InputFiles) -> Iterator[tuple[Path, Repair]]:
     blamed: dict[Path, set[int]] = {}
     for problem in filter(_is_of_layout, problems):
         if problem.position.file.suffix.lower() in (".yaml", ".yml"):
@@ -119,12 +131,11 @@ def _repairs(problems: list[Problem], files: InputFiles) -> Iterator[tuple[Probl
         except InputError:
             continue
         # Where the file cannot be parsed, a wrong repair fails at once, so the least are tried first.
-        by_size = any("not valid YAML" in problem.message for problem in problems)
+        by_size = bool(_unparsed(problems))
         for repair in sorted(layout.repairs(lines), key=lambda r: (r.unevenness, r.lines * by_size)):
             if repair.text not in seen:
                 seen.add(repair.text)
-                position = Position(path, repair.line, repair.column)
-                yield Problem(position, "", repair.message, repair.fix), repair.text
+                yield path, repair
 
 
 def _misplaced(problems: list[Problem]) -> list[Problem]:
@@ -144,7 +155,8 @@ def _misplaced(problems: list[Problem]) -> list[Problem]:
             and key not in ("kind", "value")
             and f".{home}" not in f".{problem.subject}"
         ):
-            fix = f"it stands under `{home}`, as in `{home}: {{{key}: ...}}`"
+            inside = f"{{NAME: {{{key}: ...}}}}" if home == "adjustments" else f"{{{key}: ...}}"
+            fix = f"it stands under `{home}`, as in `{home}: {inside}`"
             problem = replace(problem, message=f"`{key}` does not belong here", fix=fix)
             explained |= {(owner, f"`{home}` is missing"), (f"{owner}.{home}", f"`{key}` is missing")}
             explained |= {(f"{owner}.{home}", "expected a mapping, not an empty value")}

@@ -32,6 +32,11 @@ def test_each_slip_of_layout_is_one_error_on_its_line(tmp_path):
         ("{activity: 0.01}", "{activity: 0.01}\n      b: 1", "`b` does not belong here; .*`mfd`"),
         ("imts:", "max_distance: 200\nimts:", "stands under `integration`"),
         ("    valley:", "    valley", ":30:11: 'valley' has no colon"),
+        ("    valley:\n", "", "a source's name is missing"),
+        ("            weight: 0.3", "          - weight: 0.3", "this dash starts an entry"),
+        ("    ridge:", "    - ridge:", "this dash starts an entry"),
+        ("sites:", "```yaml\nsites:", "Markdown"),
+        ("      sigma:", "      factor: 1.2\n      sigma:", "`adjustments: {NAME: {factor"),
         ("        branches:\n", "", "these branches stand under no `branches`"),
         ("          - id: second", "            id: second", "has no dash"),
         ("      rake: 90", '      rake: 90\n      note: "Smith" says so', """note: '"Smith" says so'"""),
@@ -52,6 +57,14 @@ def test_a_slip_hides_no_other_error(tmp_path):
     first, second = problems(tmp_path, text)
     assert "beyond a pole" in first.message
     assert "`truncation` is indented too little" in second.message
+
+
+def test_a_slip_made_twice(tmp_path):
+    text = STUDY.replace("    valley:", "    valley").replace("    ridge:", "    ridge")
+    assert [(p.position.line, "no colon" in p.message) for p in problems(tmp_path, text)] == [
+        (13, True),
+        (30, True),
+    ]
 
 
 def test_a_slip_in_an_included_file_is_found_there(tmp_path):

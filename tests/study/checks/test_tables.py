@@ -77,6 +77,7 @@ def rows(heading, *names):
             {},
             r"is outside .*\(and 1 more like it\); is it a frequency",
         ),
+        ("0.5,1.4\nperiod,amp\n0.01,1\n1,1", {}, "t.csv:1:1: .*above the header"),
         ("period,amp\nPGA,130\n1,120", {}, "t.csv:2:2: .*percentage"),
     ],
 )
@@ -111,6 +112,7 @@ def test_columns_that_a_grid_does_not_use(tmp_path):
         "Frequency (Hz),Amp\n10,2\n1,3",
         "Freq.,Amp (-)\n10,2\n1,3",
         "f [Hz];Amp\n10,0;2\n1;3",
+        "Period,Amp\n(ms),(-)\n100,2\n1000,3",
         "IMT,Amp\nSA(0.1),2\n1 Hz,3",
         "Frequency (Hz),Period (s),Amp\n10,0.1,2\n1,1,3",
         "Site Name,T,Amp\nplant,0.1,2\nplant,1,3\ndam,0.1,5\ndam,1,5",
