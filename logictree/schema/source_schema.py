@@ -156,7 +156,7 @@ def _interval(value: Any) -> Any:
 SlipRate = Annotated[NotNegative, Measure("mm/yr", 1e-4, 250)]
 MomentRate = Annotated[NotNegative, Measure("dyne-cm/yr", 1e19, 1e30)]
 AValue = Annotated[
-    Real, Field(le=30), Measure("", -8, 9, "it is log10 of the events a year of magnitude 0 or more")
+    Real, Field(le=30), Measure("", high=9, hint="it is log10 of the events a year of magnitude 0 or more")
 ]
 
 
