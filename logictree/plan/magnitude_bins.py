@@ -46,9 +46,13 @@ class MagnitudeCutter:
             return None
         magnitudes, rates = [], []
         for each, weight in used:
-            whole, centres, shares = self._pieces(each) or (slice(None), each.magnitudes, 1.0)
+            centres, own = each.magnitudes, each.rates
+            if (pieces := self._pieces(each)) and (edges := each.mfd.bin_edges(self._step)) is not None:
+                # A renewal model gives each of its two recurrences some of the MFD's bins.
+                in_bins = np.bincount(np.searchsorted(edges, centres) - 1, own, len(edges) - 1)
+                centres, own = pieces[1], in_bins[pieces[0]] * pieces[2]
             magnitudes.append(centres)
-            rates.append(weight * each.rates[whole] * shares)
+            rates.append(weight * own)
         return np.concatenate(magnitudes), np.concatenate(rates)
 
     def _pieces(self, recurrence: Recurrence) -> tuple[Ints, Floats, Floats] | None:
