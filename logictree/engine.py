@@ -52,7 +52,7 @@ def run_study(
         return _compute(study, settings, None, where, cache, report, say, progress, warn)
     folder = out.resolve()
     with replacing(folder) as staging:
-        results = _compute(study, settings, staging, where, cache, report, say, progress, warn)
+        results = _compute(study, settings, folder.parent, where, cache, report, say, progress, warn)
         results.folder = folder
         write_run(results, staging, report, cache, progress)
     return results
@@ -61,7 +61,7 @@ def run_study(
 def _compute(
     study: Study,
     settings: Settings,
-    staging: Path | None,
+    scratch: Path | None,
     where: ClusterChoice,
     cache: Cache | None,
     report: bool,
@@ -76,7 +76,7 @@ def _compute(
     planned = time.perf_counter() - clock
     try:
         with closing(run.blocks(where, say)) as blocks:
-            found = gather(blocks, len(plan.sites), staging)
+            found = gather(blocks, len(plan.sites), scratch)
     except TaskRefused as refused:
         raise located(refused, study) from None
     variables = variables_of(plan, stages, found)

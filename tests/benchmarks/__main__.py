@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import kernel, national, processes, tasks
+from tests.benchmarks import kernel, maps, national, processes, simulation
 
 SUITES = {
     "ceus": national.twelve_sites,
@@ -15,7 +15,9 @@ SUITES = {
     "cold": processes.cold,
     "scaling": processes.scaling,
     "workers": processes.workers,
-    "tasks": tasks.report,
+    "own_process": maps.own_process,
+    "memory": maps.memory,
+    "simulation": simulation.report,
     "kernel": kernel.report,
 }
 
