@@ -138,7 +138,7 @@ class Table:
         """The rows with these values in these columns. The ModelError's field is the key at fault."""
         file, masks = self.position.file.name, {}
         kept = np.ones(len(self._body), bool)
-        for key, wanted in where.items():
+        for key, wanted in where.items() if self._body else ():
             if (column := self.column(key)) is None:
                 raise ModelError(f"{file} has no column '{key}'", suggest(key, self.columns), (key,))
             self.used_columns.add(column)

@@ -171,7 +171,12 @@ class QuantityReader:
             (f"{label}{name} has ", entries[site])
             for label, site in zip(labels, selection.sites, strict=True)
         ]
-        return self._interpolate(by_site, Mistake(("table",), "", ""))
+        resolved = self._interpolate(by_site, Mistake(("table",), "", ""))
+        if resolved.gaps and (cause := selection.left_out()):
+            return replace(
+                resolved, gaps={imt: replace(gap, fix=cause) for imt, gap in resolved.gaps.items()}
+            )
+        return resolved
 
     def _formula(self, given: schema.FormulaQuantity) -> QuantityWithGaps:
         with under("formula"):

@@ -47,6 +47,18 @@ class Selection:
             raise refuse(message, suggest(name, self.table.columns))
         return column
 
+    def left_out(self) -> str:
+        """Advice on a row that was probably meant to be among these; empty if there is none."""
+        for column in filter(None, (self.site_column, *self.where_columns)):
+            for name, rows in self.table.groups(column).items():
+                meant = name not in self.table.picked.get(column, ()) and misspelling_of(
+                    self.table, column, name
+                )
+                if meant or not name:
+                    why = f"'{name}' is not '{meant}'" if meant else f"its {column} is blank"
+                    return f"correct line {self.table.rows[rows[0]].line}, which is left out because {why}"
+        return ""
+
     def names_of(self, sites: Collection[str]) -> list[str]:
         """Each site's name as the table spells it."""
         assert self.site_column

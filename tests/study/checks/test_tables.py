@@ -92,6 +92,12 @@ def test_a_row_with_no_site_is_refused(tmp_path):
     assert re.search("t.csv:4:1: .*no site", str(problem))
 
 
+def test_a_period_that_is_lacking_because_of_a_misspelt_row(tmp_path):
+    write(tmp_path, rows("site", ("Plant", "plant", "plant", "plant")), "t.csv")
+    (problem,) = problems(tmp_path, factor())
+    assert problem.fix == "correct line 2, which is left out because 'Plant' is not 'plant'"
+
+
 def test_a_column_of_a_branch_with_no_weight_is_not_unused(tmp_path):
     content = factor(column=node(["amp", "old"], [1, 0]))
     assert said(tmp_path, content, "period,amp,old\nPGA,1,1\n1,1,1") == []
