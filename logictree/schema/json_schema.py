@@ -12,6 +12,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from logictree.formats.staging import write_folder
+from logictree.schema import geometry_schema as geometry
 from logictree.schema import motion_schema as motion
 from logictree.schema import occurrence_schema as occurrence
 from logictree.schema import run_schema as run
@@ -88,10 +89,16 @@ def _root(forms: Forms, side: str, key: str, member: Json, description: str) -> 
 
 def _ssc(forms: Forms) -> Json:
     law = forms.value(either(names(SCALING_LAWS), {"$ref": "#/definitions/formula"}), "scaling")
-    feature = forms.model(source.GeoJson, geojson=TEXT)
+    feature = either(
+        forms.model(geometry.GisFeatures, gis=TEXT),
+        forms.model(geometry.PointTable, table=TEXT),
+        forms.model(source.GeoJson, geojson=TEXT),
+    )
     line = forms.value(either(forms.field(source.Line), feature), "line")
     edge = forms.value(either(forms.field(source.Edge), feature), "edge")
     edges = {"type": "array", "minItems": 2, "items": edge}
+    rings = forms.value({"type": "array", "minItems": 1, "items": forms.value(forms.field(source.Line))})
+    polygon = forms.value(either(line, rings, {"type": "array", "minItems": 1, "items": rings}), "polygon")
     column = forms.value(forms.model(source.Column), "column")
     by_cell = {key: either(forms.field(source.Rate, key), column) for key in source.CELL_RATE_FORMS}
     mfd = _mfd(forms, law, column)
@@ -104,7 +111,7 @@ def _ssc(forms: Forms) -> Json:
         "mfd": mfd,
         "rate": rate,
         "trace": line,
-        "polygon": line,
+        "polygon": polygon,
         "edges": edges,
         "depths": either(forms.field(source.Grid, "depths"), column),
         "segments": forms.mapping(segment),

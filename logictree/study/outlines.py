@@ -9,6 +9,7 @@ from logictree.formats.gis import shapes
 from logictree.formats.gis.crs import same_system
 from logictree.formats.gis.files import read_layer
 from logictree.formats.gis.layer import Feature, matching, named
+from logictree.formats.table_losses import misspelling_of
 from logictree.formats.tables import read_table
 from logictree.formats.values import BROKEN, Text
 from logictree.problems import suggest
@@ -86,6 +87,11 @@ class OutlineReader:
             if column in table.columns and 1 < len(names := {row.text(column) for row in rows}) < len(rows):
                 message = f"{name} holds {len(names)} values of '{column}', and all its rows are joined"
                 doubt(name, message, f"pick one with `where: {{{column}: NAME}}`")
+        for column in filter(None, map(table.column, given.where)):
+            for text, (index, *more) in table.groups(column).items():
+                if text and not more and not misspelling_of(table, column, text):
+                    message = f"no other row has this {column}, so this point is part of no line or polygon"
+                    doubt(Text(text, table.rows[index].position(column)), message, "check its spelling")
         points = gather(partial(row.typed, column) for row in rows for column in columns)
         try:
             return _points(
@@ -109,13 +115,13 @@ class OutlineReader:
             raise ModelError("the file declares another coordinate system", "remove `crs`", ("crs",))
         if not layer.features:
             raise ModelError("the layer has no features", "export it again")
-        features = matching(layer.features, given.where)
+        said = partial(_doubt_of, name)
+        features = matching(layer.features, given.where, said)
         features = features if given.name is None else named(features, given.name)
         if not given.where:
             kind: shapes.Kind = "Polygon" if form == "polygon" else "LineString"
             features = [feature for feature in features if shapes.has_kind(feature, kind)] or features[:1]
             _check_several(features, given, name, joining)
-        said = partial(_doubt_of, name)
         if form == "polygon":
             parts = shapes.polygon(features, layer.crs, said)
             return _polygon([[ring.tolist() for ring in part] for part in parts])

@@ -11,7 +11,7 @@ from logictree.periods import imt_name
 from logictree.problems import InputError, Position, Problem, suggest
 from logictree_models.errors import ModelError
 
-KEYS = ("table", "sheet", "where")
+KEYS = ("table", "sheet", "where", "illustrative")
 REMARKS = ("note", "label")
 _FRACTION = re.compile(r"[0-9.]+ */ *[0-9.]+")
 _FLAGS = {"true": True, "false": False}

@@ -268,6 +268,7 @@ class Language:
         table, listed = value.get("branches"), value
         if tabled := isinstance(table, Map) and "table" in table:
             listed = Map(value.position)
+            self._check_remarks(value["branches"], place)
             try:
                 rows = table_branches(value["branches"], self.files)
             except InputError as error:

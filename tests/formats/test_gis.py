@@ -175,6 +175,10 @@ def test_warnings(tmp_path):
     two = [("North", shapely.LineString(TRACE[1:])), ("South", shapely.LineString(TRACE[:2]))]
     assert "differ in FAULT_NAME" in said({"gis": export(tmp_path / "b.shp", two)})
     assert said({"gis": "b.shp", "where": {"FAULT_NAME": ["North", "South"]}}) == ""
+    spelt = [("Ridge", two[0][1]), ("RIDGE", two[1][1])]
+    assert "'RIDGE' is left out" in said({"gis": export(tmp_path / "d.shp", spelt)} | RIDGE)
+    write(tmp_path, "fault,lon,lat\nRidge,10,44.9\nRidge,10,45.2\n**Ridge**,10,45.4\n", "t.csv")
+    assert "part of no line" in said({"table": "t.csv", "where": {"fault": "Ridge"}})
     assert "far from where" in said({"gis": export(tmp_path / "c.shp", two[:1], "EPSG:32638")})
 
 

@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 import yaml
 
+import logictree
 from logictree_models.geometry import FaultSection
+from tests.builders import write
 
 TREES = Path(__file__).resolve().parents[2] / "trees"
 
@@ -68,6 +70,42 @@ def test_every_taiwan_fault_takes_its_magnitudes_from_the_library():
     assert len(faults) == 7 + 2 + 1  # primary faults, interfaces, and the other faults' common part
     for fault in faults.values():
         assert fault["mfd"] == {"include": f"../library/{fault['region']}_mfd.yaml"}
+
+
+# Yeh (2017): km and km2 of the whole interface, as D+M and as M, for each pair of branch points.
+INTERFACES = {
+    "manila": {
+        "B1/M1": ((621, 91_497), (553, 38_828)),
+        "B2/M2": ((621, 92_953), (553, 39_994)),
+        "B3/M3": ((621, 94_898), (553, 41_648)),
+        "B1/M5": ((621, 124_895), (553, 72_226)),
+        "B2/M4": ((621, 106_287), (553, 53_328)),
+    },
+    "ryukyu": {
+        "B1/M1": ((796, 111_545), (684, 41_367)),
+        "B2/M2": ((796, 111_397), (684, 41_091)),
+        "B3/M3": ((796, 113_480), (684, 43_076)),
+        "B1/M5": ((796, 132_324), (684, 62_146)),
+        "B2/M4": ((796, 120_374), (684, 50_067)),
+    },
+}
+
+
+@pytest.mark.parametrize("name", INTERFACES)
+def test_taiwan_interfaces_have_the_slides_lengths_and_areas(name, tmp_path):
+    source = {"include": str(TREES / "taiwan" / f"{name}_interface.yaml")}
+    source["mfd"] = {"kind": "delta", "magnitude": {"scaling": "strasser10_area"}}
+    study = logictree.load(write(tmp_path, {"sources": {"s": source}}), pin={"s.ruptures": "whole"})
+    found = {}
+    for assignment, leaf in study.tree.sources[0].leaves:
+        taken = {node.name: node.branches[index].id for node, index in assignment.items()}
+        surface = leaf.parts[0].recurrence.ruptures.surface
+        found[taken["s.branch_points"], taken["s.interface_model"]] = surface.length, surface.area
+    assert len(found) == 10
+    for pair, sizes in INTERFACES[name].items():
+        for model, (length, area) in zip(("D+M", "M"), sizes, strict=True):
+            assert found[pair, model][0] == pytest.approx(length, rel=0.01)
+            assert found[pair, model][1] == pytest.approx(area, rel=0.025)
 
 
 def test_hengchun_has_the_slides_nine_rupture_sources_and_two_styles():

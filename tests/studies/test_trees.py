@@ -34,7 +34,7 @@ PATHS = {
         * (2 * PRIMARY + 1)  # so has ST-II, which may not be seismogenic
         * (PRIMARY + 1) ** 3  # S, Aoti and West Hengchun
         * (3 * 3 * 2) ** 33  # the other faults
-        * (4 * 3 * 3 * 2) ** 2  # the interfaces
+        * (5 * 2 * 4 * 3 * 3 * 2) ** 2  # the interfaces
         * (3 * 3) ** 8  # the zones
         * (2 * 3 * 3 * 3)  # ground motion, with one median node for both kinds of subduction event
     ),
@@ -59,10 +59,12 @@ def test_hanford_ground_motion_tree_alone():
 
 
 def unmarked(content):
-    """The nodes and tables that are not marked illustrative, and are not in a zone that is."""
+    """The nodes and tables that are not marked illustrative, nor in a zone or an interface that is."""
     if isinstance(content, dict):
         if content.get("illustrative") and content.get("kind") == "area":
             return
+        if content.get("illustrative") and content.get("region") == "interface":
+            content = {key: item for key, item in content.items() if key != "segments"}  # tables of edges
         if {"values", "branches", "table"} & content.keys() and not content.get("illustrative"):
             yield content
         content = list(content.values())

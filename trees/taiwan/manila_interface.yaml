@@ -1,7 +1,24 @@
-# The Manila subduction interface in three segments, D1 nearest to Taiwan. The edges are simplified contours
-# of Slab2 (USGS, public domain).
+# The Manila subduction interface in three segments, D1 nearest to Taiwan. manila_edges.csv has their edges,
+# which are stand-ins drawn across Slab2 (USGS, public domain).
 illustrative: true
 note: The workshop slides give three segments. Where they meet, and how fast they slip, are stand-ins.
+nodes:
+  branch_points:
+    label: Branch points
+    note: Where the megathrust starts (B) and ends (M). The slides give the pairs, but no places or weights.
+    illustrative: true
+    branches:
+      - {id: B1/M1, weight: 0.2, value: {start: B1, end: M1}}
+      - {id: B2/M2, weight: 0.3, value: {start: B2, end: M2}}
+      - {id: B3/M3, weight: 0.2, value: {start: B3, end: M3}}
+      - {id: B1/M5, weight: 0.1, value: {start: B1, end: M5}}
+      - {id: B2/M4, weight: 0.2, value: {start: B2, end: M4}}
+  interface_model:
+    label: Interface model
+    note: Whether the shallow part (D) breaks with the megathrust (M), or the megathrust alone, over a shorter length.
+    values: [D+M, M]
+    weights: [0.5, 0.5]
+    illustrative: true
 kind: fault_system
 region: interface
 rake: 90
@@ -40,24 +57,34 @@ ruptures:
 segments:
   D1:
     edges:
-      - [[120.305, 20.700, 5.75], [120.300, 21.000, 5.3], [120.320, 21.240, 4.9], [120.480, 21.740, 4.4],
-         [120.440, 22.500, 2.9]]
-      - [[121.086, 20.700, 20], [121.157, 21.500, 20], [121.029, 22.500, 20]]
-      - [[121.296, 20.700, 30], [121.309, 21.500, 30], [121.155, 22.500, 30]]
-      - [[121.434, 20.700, 40], [121.421, 21.500, 40], [121.257, 22.500, 40]]
-      - [[121.526, 20.700, 48], [121.497, 21.500, 48], [121.328, 22.500, 48]]
+      depends_on: interface_model
+      cases:
+        D+M:
+          - {table: manila_edges.csv, where: {segment: D1, edge: trench}}
+          - {table: manila_edges.csv, where: {segment: D1, edge: $branch_points.start}}
+          - {table: manila_edges.csv, where: {segment: D1, edge: $branch_points.end}}
+        M:
+          - {table: manila_edges.csv, where: {segment: D1, edge: $branch_points.start}}
+          - {table: manila_edges.csv, where: {segment: D1, edge: $branch_points.end}}
   D2:
     edges:
-      - [[120.029, 19.000, 6.78], [120.180, 19.240, 6.9], [120.320, 19.740, 7.2], [120.305, 20.700, 5.75]]
-      - [[120.766, 19.000, 20], [121.001, 19.740, 20], [121.086, 20.700, 20]]
-      - [[121.010, 19.000, 30], [121.229, 19.740, 30], [121.289, 20.240, 30], [121.296, 20.700, 30]]
-      - [[121.205, 19.000, 40], [121.348, 19.500, 40], [121.441, 20.240, 40], [121.434, 20.700, 40]]
-      - [[121.339, 19.000, 48], [121.460, 19.500, 48], [121.542, 20.240, 48], [121.526, 20.700, 48]]
+      depends_on: interface_model
+      cases:
+        D+M:
+          - {table: manila_edges.csv, where: {segment: D2, edge: trench}}
+          - {table: manila_edges.csv, where: {segment: D2, edge: $branch_points.start}}
+          - {table: manila_edges.csv, where: {segment: D2, edge: $branch_points.end}}
+        M:
+          - {table: manila_edges.csv, where: {segment: D2, edge: $branch_points.start}}
+          - {table: manila_edges.csv, where: {segment: D2, edge: $branch_points.end}}
   D3:
     edges:
-      - [[119.280, 17.000, 5.8], [119.300, 17.500, 5.9], [119.400, 18.000, 6.3], [120.029, 19.000, 6.78]]
-      - [[119.935, 17.000, 20], [120.010, 17.500, 20], [120.175, 18.000, 20], [120.766, 19.000, 20]]
-      - [[120.111, 17.000, 30], [120.277, 17.740, 30], [120.521, 18.240, 30], [121.010, 19.000, 30]]
-      - [[120.250, 17.000, 40], [120.443, 17.740, 40], [120.709, 18.240, 40], [121.205, 19.000, 40]]
-      - [[120.352, 17.000, 48], [120.569, 17.740, 48], [120.855, 18.240, 48], [121.214, 18.740, 48],
-         [121.339, 19.000, 48]]
+      depends_on: interface_model
+      cases:
+        D+M:
+          - {table: manila_edges.csv, where: {segment: D3, edge: trench}}
+          - {table: manila_edges.csv, where: {segment: D3, edge: $branch_points.start}}
+          - {table: manila_edges.csv, where: {segment: D3, edge: $branch_points.end}}
+        M:
+          - {table: manila_edges.csv, where: {segment: D3_short, edge: $branch_points.start}}
+          - {table: manila_edges.csv, where: {segment: D3_short, edge: $branch_points.end}}

@@ -1,7 +1,24 @@
-# The Ryukyu subduction interface in three segments, R1 nearest to Taiwan. The edges are simplified contours
-# of Slab2 (USGS, public domain).
+# The Ryukyu subduction interface in three segments, R1 nearest to Taiwan. ryukyu_edges.csv has their edges,
+# which are stand-ins drawn across Slab2 (USGS, public domain).
 illustrative: true
 note: The workshop slides give three segments. Where they meet, and how fast they slip, are stand-ins.
+nodes:
+  branch_points:
+    label: Branch points
+    note: Where the megathrust starts (B) and ends (M). The slides give the pairs, but no places or weights.
+    illustrative: true
+    branches:
+      - {id: B1/M1, weight: 0.2, value: {start: B1, end: M1}}
+      - {id: B2/M2, weight: 0.3, value: {start: B2, end: M2}}
+      - {id: B3/M3, weight: 0.2, value: {start: B3, end: M3}}
+      - {id: B1/M5, weight: 0.1, value: {start: B1, end: M5}}
+      - {id: B2/M4, weight: 0.2, value: {start: B2, end: M4}}
+  interface_model:
+    label: Interface model
+    note: Whether the shallow part (D) breaks with the megathrust (M), or the megathrust alone, over a shorter length.
+    values: [D+M, M]
+    weights: [0.5, 0.5]
+    illustrative: true
 kind: fault_system
 region: interface
 rake: 90
@@ -40,29 +57,34 @@ ruptures:
 segments:
   R1:
     edges:
-      - [[122.000, 24.100, 17], [122.500, 23.650, 13.8], [123.000, 23.500, 12.8], [123.500, 23.500, 12.9],
-         [123.750, 23.450, 11.2], [124.000, 23.450, 10.52]]
-      - [[122.000, 24.311, 20], [123.000, 23.952, 20], [123.500, 23.865, 20], [124.000, 23.992, 20]]
-      - [[122.000, 24.809, 30], [122.500, 24.570, 30], [123.250, 24.358, 30], [123.750, 24.351, 30],
-         [124.000, 24.379, 30]]
-      - [[122.000, 25.041, 40], [122.750, 24.717, 40], [123.250, 24.618, 40], [124.000, 24.640, 40]]
-      - [[122.000, 25.151, 47], [122.750, 24.831, 47], [123.250, 24.741, 47], [124.000, 24.759, 47]]
+      depends_on: interface_model
+      cases:
+        D+M:
+          - {table: ryukyu_edges.csv, where: {segment: R1, edge: trench}}
+          - {table: ryukyu_edges.csv, where: {segment: R1, edge: $branch_points.start}}
+          - {table: ryukyu_edges.csv, where: {segment: R1, edge: $branch_points.end}}
+        M:
+          - {table: ryukyu_edges.csv, where: {segment: R1, edge: $branch_points.start}}
+          - {table: ryukyu_edges.csv, where: {segment: R1, edge: $branch_points.end}}
   R2:
     edges:
-      - [[124.000, 23.450, 10.52], [125.000, 23.450, 7.8], [125.250, 23.400, 7.5], [125.750, 23.450, 7.4],
-         [126.000, 23.550, 7.6], [126.500, 23.850, 7.8]]
-      - [[124.000, 23.992, 20], [124.500, 24.119, 20], [125.250, 24.194, 20], [125.500, 24.278, 20],
-         [126.500, 25.020, 20]]
-      - [[124.000, 24.379, 30], [125.250, 24.518, 30], [125.750, 24.810, 30], [126.500, 25.422, 30]]
-      - [[124.000, 24.640, 40], [124.750, 24.662, 40], [125.250, 24.753, 40], [125.750, 25.070, 40],
-         [126.500, 25.690, 40]]
-      - [[124.000, 24.759, 47], [124.750, 24.778, 47], [125.250, 24.890, 47], [125.750, 25.222, 47],
-         [126.500, 25.890, 47]]
+      depends_on: interface_model
+      cases:
+        D+M:
+          - {table: ryukyu_edges.csv, where: {segment: R2, edge: trench}}
+          - {table: ryukyu_edges.csv, where: {segment: R2, edge: $branch_points.start}}
+          - {table: ryukyu_edges.csv, where: {segment: R2, edge: $branch_points.end}}
+        M:
+          - {table: ryukyu_edges.csv, where: {segment: R2, edge: $branch_points.start}}
+          - {table: ryukyu_edges.csv, where: {segment: R2, edge: $branch_points.end}}
   R3:
     edges:
-      - [[126.500, 23.850, 7.8], [126.750, 24.000, 7.9], [129.000, 25.900, 8.2]]
-      - [[126.500, 25.020, 20], [127.250, 25.577, 20], [129.000, 27.196, 20]]
-      - [[126.500, 25.422, 30], [127.250, 26.034, 30], [128.250, 26.950, 30], [129.000, 27.721, 30]]
-      - [[126.500, 25.690, 40], [127.500, 26.517, 40], [128.250, 27.236, 40], [129.000, 28.152, 40]]
-      - [[126.500, 25.890, 47], [127.250, 26.448, 47], [127.750, 26.891, 47], [128.500, 27.691, 47],
-         [129.000, 28.364, 47]]
+      depends_on: interface_model
+      cases:
+        D+M:
+          - {table: ryukyu_edges.csv, where: {segment: R3, edge: trench}}
+          - {table: ryukyu_edges.csv, where: {segment: R3, edge: $branch_points.start}}
+          - {table: ryukyu_edges.csv, where: {segment: R3, edge: $branch_points.end}}
+        M:
+          - {table: ryukyu_edges.csv, where: {segment: R3_short, edge: $branch_points.start}}
+          - {table: ryukyu_edges.csv, where: {segment: R3_short, edge: $branch_points.end}}

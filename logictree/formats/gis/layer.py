@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from logictree.formats.gis.crs import Doubt
 from logictree.problems import suggest
 from logictree_models.errors import ModelError
 
@@ -49,7 +50,7 @@ def choose_layer(names: Collection[str], wanted: str | None) -> str:
     return found[0]
 
 
-def matching(features: Sequence[Feature], where: Mapping[str, Sequence[str]]) -> list[Feature]:
+def matching(features: Sequence[Feature], where: Mapping[str, Sequence[str]], doubt: Doubt) -> list[Feature]:
     """Those with one of the wanted values in every field: as spelt, else in any case or as a number."""
     kept = list(features)
     fields = list(dict.fromkeys(key for feature in features for key in feature.attributes))
@@ -66,6 +67,10 @@ def matching(features: Sequence[Feature], where: Mapping[str, Sequence[str]]) ->
                 fix = suggest(value, filter(None, texts))
                 raise ModelError(f"no feature{others} has {key} '{value}'", fix, ("where", key))
             chosen |= alike
+        wanted = set(map(_plain, values))
+        for text in sorted(set(texts) - chosen):
+            if _plain(text) in wanted:
+                doubt(f"a feature with {key} '{text}' is left out", "spell the names alike, or list both")
         kept = [feature for feature, text in zip(kept, texts, strict=True) if text in chosen]
     return kept
 
