@@ -35,7 +35,7 @@ from logictree.figures.svg import (
     readings,
     shorten,
 )
-from logictree.figures.words import figures, fractile_label, percent, rate_label, scientific, signed
+from logictree.figures.words import MINUS, figures, fractile_label, percent, rate_label, scientific
 from logictree.periods import PGA_PERIOD, imt_name
 from logictree.serve.statistics import Design, Statistics
 from logictree_models.arrays import Floats
@@ -76,7 +76,7 @@ def change(of: Subject, now: Statistics, saved: Statistics | None) -> str:
 
 
 def _change(level: float, saved: float) -> str:
-    return "" if math.isnan(level / saved) else f"{signed(100 * (level / saved - 1), '+.1f')}%"
+    return "" if math.isnan(level / saved) else f"{level / saved - 1:+z.1%}".replace("-", MINUS)
 
 
 def hazard(of: Subject, now: Statistics, saved: Statistics | None, fractiles: Floats | None) -> str:

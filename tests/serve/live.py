@@ -37,7 +37,7 @@ def fetch(address, body=None, **headers):
 
 
 class Page:
-    def __init__(self, browser, address, patience=120):
+    def __init__(self, browser, address, patience=90):
         self.browser, self.patience = browser, patience
         browser.get(address)
         self.settle()
@@ -50,6 +50,7 @@ class Page:
         return WebDriverWait(self.browser, self.patience, 0.05, passing).until(lambda _: condition())
 
     def settle(self, figures=FIGURES):
+        """Waits until no figure is out of date."""
         self.until(
             lambda: (
                 self.browser.execute_script("return !sending") and self.browser.execute_script(FRESH, figures)
