@@ -13,7 +13,6 @@ from typing import Any
 
 from logictree.cluster.cache import Cache
 from logictree.cluster.failure import RunError
-from logictree.figures.stamp import study_stamp
 from logictree.problems import InputError
 from logictree.serve import figures
 from logictree.serve.revision import Revision
@@ -184,7 +183,6 @@ class Drawing:
 def _subject(view: View) -> figures.Subject:
     study = view.revision.basis
     settings = study.require_settings()
-    stamp = study_stamp(view.saved.basis)
     site = list(settings.sites)[view.site]
     return figures.Subject(
         settings.site_labels.get(site) or site,
@@ -193,5 +191,4 @@ def _subject(view: View) -> figures.Subject:
         uhs_rates(settings),
         view.rate,
         settings.run.fractiles,
-        stamp._replace(run=f"Unsaved edits of {stamp.run}") if view.edited else stamp,
     )

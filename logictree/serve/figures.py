@@ -40,7 +40,7 @@ from logictree.periods import PGA_PERIOD, imt_name
 from logictree.serve.statistics import Design, Statistics
 from logictree_models.arrays import Floats
 
-BOTTOM = 262  # of a plot: four figures share a screen
+BOTTOM = 250  # of a plot: four figures share a screen
 MOST_NODES, NAME_ROOM = 9, 190
 SAVED = Key("Saved", GREY, 3)
 FRACTILE = "#56a0d0"
@@ -56,7 +56,6 @@ class Subject:
     rates: Sequence[float]
     rate: int
     fractiles: Sequence[float]
-    stamp: Stamp
 
     @property
     def imt_name(self) -> str:
@@ -107,7 +106,7 @@ def hazard(of: Subject, now: Statistics, saved: Statistics | None, fractiles: Fl
     for rates, key in zip(() if fractiles is None else fractiles, _fractile_keys(of), strict=False):
         curve(now.levels, rates, key)
     keys = [curve(now.levels, now.mean, Key("Mean", VERMILION, 3)), *keys, *_fractile_legend(of)]
-    return _finish(canvas, of, "Hazard", f"{of.site}, {of.imt_name}", keys)
+    return _finish(canvas, "Hazard", f"{of.site}, {of.imt_name}", keys)
 
 
 def _fractile_keys(of: Subject) -> list[Key]:
@@ -137,9 +136,7 @@ def spectra(of: Subject, now: Sequence[Statistics], saved: Sequence[Statistics] 
     lines += [(levels(saved)[0], SAVED)] if saved else []
     keys = [Key("Mean", VERMILION, 3), *([SAVED] if saved else []), *_fractile_legend(of)]
     canvas = _spectral_plot(of, [*lines, (mean, keys[0])])
-    return _finish(
-        canvas, of, "Uniform hazard spectra", f"{of.site} at {rate_label(of.rates[of.rate])}", keys
-    )
+    return _finish(canvas, "Uniform hazard spectra", f"{of.site} at {rate_label(of.rates[of.rate])}", keys)
 
 
 def design(of: Subject, now: Design, saved: Design | None) -> str:
@@ -155,7 +152,7 @@ def design(of: Subject, now: Design, saved: Design | None) -> str:
     moved = _change(level, saved.levels[of.imt]) if saved else ""
     subtitle = f"{of.site}{here}{moved and f' ({moved})'}"
     return _finish(
-        _spectral_plot(of, lines), of, f"Design spectrum, {now.title}", subtitle, [k for _, k in lines[::-1]]
+        _spectral_plot(of, lines), f"Design spectrum, {now.title}", subtitle, [k for _, k in lines[::-1]]
     )
 
 
@@ -193,7 +190,7 @@ def sensitivity(of: Subject, now: Statistics, names: Sequence[tuple[str, str]]) 
     if not shown:
         why = "The mean does not reach this rate." if math.isnan(mean) else "No node moves the hazard here."
         canvas.text(NARROW / 2, (TOP + BOTTOM) / 2, why, "middle")
-        return _finish(canvas, of, "Sensitivity to each node", subtitle, [])
+        return _finish(canvas, "Sensitivity to each node", subtitle, [])
     plotted = levels[np.isin(nodes, shown) & np.isfinite(levels)]
     ends = plotted.min(initial=mean) / 1.05, plotted.max(initial=mean) * 1.05
     x = Axis(f"Mean {of.imt_name} given the branch (g)", *ends, NAME_ROOM + 12, RIGHT - 40, log=True)
@@ -214,8 +211,8 @@ def sensitivity(of: Subject, now: Statistics, names: Sequence[tuple[str, str]]) 
     draw_x_axis(canvas, x, bottom, bottom)
     canvas.line((x.at(mean), TOP, x.at(mean), bottom), INK, 1.3)
     canvas.text(NARROW - 8, TOP - 4, "Share of variance", "end", 10, MUTED)
-    return canvas.finish("Sensitivity to each node", subtitle, bottom + BELOW_AXIS + 2, of.stamp).svg
+    return canvas.finish("Sensitivity to each node", subtitle, bottom + BELOW_AXIS + 2, Stamp()).svg
 
 
-def _finish(canvas: Canvas, of: Subject, title: str, subtitle: str, keys: Sequence[Key]) -> str:
-    return canvas.finish(title, subtitle, canvas.legend(8, BOTTOM + BELOW_AXIS, keys), of.stamp).svg
+def _finish(canvas: Canvas, title: str, subtitle: str, keys: Sequence[Key]) -> str:
+    return canvas.finish(title, subtitle, canvas.legend(8, BOTTOM + BELOW_AXIS, keys), Stamp()).svg

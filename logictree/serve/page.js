@@ -73,6 +73,7 @@ function show() {
   showMessages();
   if (!state) return;
   document.title = byId("title").textContent = state.title;
+  for (const key of ["stamp", "illustrative"]) byId(key).textContent = state[key];
   for (const key of ["site", "imt", "rate"]) showChoice(byId(key), state.choices[key], state.view[key]);
   for (const key of ["undo", "reset", "save"]) byId(key).disabled = !state.edits.length;
   showList("edits", state.edits, plural(state.edits.length, "unsaved edit"));

@@ -1,5 +1,6 @@
 """The tree as the page shows it: each source's and region's nodes, and the values that can be typed over."""
 
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
@@ -19,6 +20,7 @@ from logictree.tree.expand import nodes_in
 from logictree.tree.tree import Subtree
 
 LONGEST_VALUE = 120  # characters; a longer list is for the editor
+_NUMBER = re.compile(r"[-+]?\.?\d")
 _REMARKS = ("note", "label", "illustrative", "title")
 
 Json = dict[str, Any]
@@ -77,7 +79,7 @@ class TreeView:
             twig |= {"weight": weight, "saved": weight_at(was, self._period)}
             twig["label"] = self._names.branch(node.name, twig["id"])
             twig["pinned"] = self._revision.pins.get(node) == index
-            if place and _is_value(place, self._editor):
+            if place and _is_value(place, self._editor) and _NUMBER.match(_text(place)):
                 twig["value"] = self._value(place)
         others = [other.name for other in self._editor.sharing(node) if other is not node]
         shown |= {"label": self._names.own(node.name, beneath=True), "unit": self._names.unit(node.name)}

@@ -8,6 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from logictree.cluster.cache import Cache
+from logictree.figures.stamp import study_stamp
+from logictree.figures.svg import STAMP
+from logictree.figures.words import scientific
 from logictree.periods import imt_name
 from logictree.problems import Problem
 from logictree.serve.drawing import Drawing, View
@@ -134,7 +137,7 @@ class Workshop:
         choices = {
             "site": [(name, settings.site_labels.get(name) or name) for name in settings.sites],
             "imt": [(imt_name(period), imt_name(period)) for period in settings.periods],
-            "rate": [(f"{rate:.6g}", f"{rate:.3g} a year") for rate in rates],
+            "rate": [(f"{rate:.6g}", f"{scientific(rate)} a year") for rate in rates],
         }
         chosen = {}
         for key, first in (("site", 0), ("imt", 0), ("rate", main_rate(rates))):
@@ -142,8 +145,11 @@ class Workshop:
             chosen[key] = values.index(self._view[key]) if self._view[key] in values else first
             self._view[key] = values[chosen[key]]
         self._drawing.show(View(current, history.saved, **chosen))
+        stamp = study_stamp(history.saved.basis)
         state = {
             "title": study.title,
+            "stamp": ("Unsaved edits of " if history.steps else "") + stamp.run,
+            "illustrative": STAMP if study.illustrative else "",
             "choices": choices,
             "view": dict(self._view),
             "tree": TreeView(current, history.saved, settings.periods[chosen["imt"]]).subtrees(self._opened),

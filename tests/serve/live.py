@@ -70,7 +70,9 @@ class Page:
         from selenium.webdriver import Keys
 
         box = self.control(label)
-        self.browser.execute_script("arguments[0].focus(); arguments[0].select()", box)
+        self.browser.execute_script(
+            "const [box] = arguments; box.closest('details').open = true; box.focus(); box.select()", box
+        )
         box.send_keys(text, Keys.ENTER)
         self.settle()
 
