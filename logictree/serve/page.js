@@ -240,6 +240,7 @@ function valueInput(value, latest, sharedAs = value.name) {
     box.typing = true;
     await send({ do: "value", name: value.name, text, alone: alone.has(sharedAs) });
     box.typing = false;
+    show();
   };
   updates.push((all) => {
     const { text, saved } = latest(all);
