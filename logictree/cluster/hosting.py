@@ -62,16 +62,18 @@ def start_scheduler(
     with dask.config.set(LEAN if shown else LEAN | {"distributed.scheduler.http.routes": []}):
         cluster = SpecCluster(scheduler=scheduler, security=security, scheduler_sync_interval=3600)
     stack.callback(_close, cluster)
-    client = start_client(stack, cluster.scheduler_address, security, timeout, loop=cluster.loop)
+    client = start_client(
+        stack, cluster.scheduler_address, security, timeout, loop=cluster.loop, direct_to_workers=True
+    )
     if shown:
         say(f"Dashboard: http://{LOOPBACK}:{client.scheduler_info()['services']['dashboard']}/status")
     return client
 
 
 def start_client(
-    stack: ExitStack, address: str, security: Security, timeout: float, loop: Any = None
+    stack: ExitStack, address: str, security: Security, timeout: float, **options: Any
 ) -> Client:
-    joining = partial(Client, address, loop, timeout, set_as_default=False, security=security)
+    joining = partial(Client, address, timeout=timeout, set_as_default=False, security=security, **options)
     client = in_thread(joining).result(timeout + 2)  # dask waits for ever on a port that says nothing
     stack.callback(_close, client)
     return client
