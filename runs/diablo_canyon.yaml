@@ -13,4 +13,4 @@ deaggregation:
   magnitude_bins: {from: 5, to: 8.5, step: 0.5}
   distance_bins: [0, 3, 6, 10, 20, 50, 100]
   epsilon_bins: [-1, 0, 1, 2]
-integration: {magnitude_step: 0.05, rupture_step: 1, area_step: 1, max_distance: 320}
+integration: {magnitude_step: 0.05, rupture_step: 1, area_step: 5, max_distance: 320}

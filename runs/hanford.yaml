@@ -16,5 +16,5 @@ deaggregation:
 integration:
   magnitude_step: 0.05
   rupture_step: {crustal: 1, subduction: 5}
-  area_step: 2
+  area_step: 5
   max_distance: {crustal: 200, subduction: 1000}   # Cascadia is about 300 km away

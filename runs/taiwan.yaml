@@ -19,5 +19,5 @@ deaggregation:
 integration:
   magnitude_step: 0.1
   rupture_step: {crustal: 1, interface: 5, intraslab: 5}
-  area_step: {crustal: 2, interface: 5, intraslab: 5}
+  area_step: 5
   max_distance: {crustal: 200, interface: 300, intraslab: 300}

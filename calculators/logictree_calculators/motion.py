@@ -119,6 +119,7 @@ class Variant:
     least_sigma: float = 0.0  # over every rupture; 0 turns the shortcuts off
     grid: Grid | None = None
     inner: Grid | None = None
+    abrupt: bool = False  # a formula steps with distance, so no ruptures are merged by it
 
     @property
     def needs(self) -> frozenset[str]:

@@ -6,12 +6,13 @@ The errors grow with epsilon / sigma, the slope of ln exceedance. Rates of 1e-9 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from logictree_calculators.evaluate import GroundMotions
 from logictree_calculators.motion import MODEL_VARIABLES, Grid, Site, Variant
-from logictree_calculators.trial_ruptures import trial_batch
+from logictree_calculators.trial_ruptures import is_abrupt, trial_batch
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 
@@ -33,12 +34,13 @@ def with_shortcuts(
 ) -> tuple[Variant, ...]:
     """The variants with their least sigma, and a grid of levels where that is less work."""
     least: dict[object, float] = {}
+    abrupt = cache(lambda median: is_abrupt(median, sites[0], periods, imts))
     chosen = []
     for variant in variants:
         key = (variant.scatter, variant.median.model)
         if key not in least:
             least[key] = _least_sigma(variant, sites, periods, imts)
-        variant = replace(variant, least_sigma=least[key])
+        variant = replace(variant, least_sigma=least[key], abrupt=abrupt(variant.median))
         if is_smooth(variant):
             grid = level_grid(variant, ln_levels, GRID_STEP * variant.least_sigma)
             if grid.count < variant.width(ln_levels.shape[1]):
@@ -57,7 +59,7 @@ def may_merge(variant: Variant) -> bool:
 
 
 def may_collapse(variants: Sequence[Variant]) -> bool:
-    return all(variant.least_sigma >= COLLAPSE_SIGMA for variant in variants)
+    return all(variant.least_sigma >= COLLAPSE_SIGMA and not variant.abrupt for variant in variants)
 
 
 def level_grid(variant: Variant, ln_levels: Floats, step: float) -> Grid:

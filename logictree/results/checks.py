@@ -8,8 +8,11 @@ from logictree.aggregate.spectra import DOUBTFUL
 from logictree.plan.inner_levels import CORNER_STEPS
 from logictree.problems import Problem, once_each
 from logictree.results.tables import Arrays
+from logictree.study.requests import main_rate
 from logictree.study.study import Study
 from logictree.tree.nodes import locate
+
+WIDE_LIMITS = 0.1  # of a sampled fractile's rate, on each side
 
 
 def _doubtful_spectra(study: Study, a: Arrays) -> Iterator[Problem]:
@@ -44,6 +47,17 @@ def _levels_too_low(study: Study, a: Arrays) -> Iterator[Problem]:
             yield Problem(*locate(study.run_file, {}, ("levels",), ""), message, "add higher levels")
 
 
+def _few_samples(study: Study, a: Arrays) -> Iterator[Problem]:
+    if not a.get("fractile_rate_low", np.empty(0)).size:
+        return
+    rates = a["fractile_rate"]
+    near = (rates > (rate := a["uhs_rate"][main_rate(a["uhs_rate"])]) / 3) & (rates < 3 * rate)
+    widths = (a["fractile_rate_high"] - a["fractile_rate_low"])[near] / rates[near] / 2
+    if widths.size and (width := np.median(widths)) > WIDE_LIMITS:
+        message = f"with so few samples, fractiles near {rate:.3g} a year are known only to about {width:.0%}"
+        yield Problem(*locate(study.run_file, {}, ("aggregation", "samples"), ""), message, "raise samples")
+
+
 def _cell(a: Arrays, values: np.ndarray) -> str:
     """Where values by (site, IMT, rate) are greatest."""
     site, imt, rate = np.unravel_index(values.argmax(), values.shape)
@@ -51,7 +65,11 @@ def _cell(a: Arrays, values: np.ndarray) -> str:
 
 
 # Each takes the study and the arrays of results.nc.
-CHECKS: tuple[Callable[[Study, Arrays], Iterable[Problem]], ...] = (_doubtful_spectra, _levels_too_low)
+CHECKS: tuple[Callable[[Study, Arrays], Iterable[Problem]], ...] = (
+    _doubtful_spectra,
+    _levels_too_low,
+    _few_samples,
+)
 
 
 def run_warnings(study: Study, arrays: Arrays) -> list[Problem]:

@@ -290,6 +290,10 @@ class MistakeLog:
         self._name, self._expression = name, expression
         self._found: dict[tuple[Position, str], tuple[Problem, Assignment]] = {}
 
+    def another(self) -> "MistakeLog":
+        """An empty log of the same source or region."""
+        return MistakeLog(self._name, self._expression)
+
     def add(self, mistakes: Iterable[Mistake], assignment: Assignment) -> None:
         for mistake in mistakes:
             position, subject = locate(

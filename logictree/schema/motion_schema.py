@@ -1,11 +1,11 @@
 """What a region of the GMC tree may say, once its nodes are decided. Any marks a value read apart."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from logictree import limits
-from logictree.schema.fields import Name, Positive, Real, Schema, Share
+from logictree.schema.fields import Name, Positive, Real, Schema, Share, lower_case
 from logictree.schema.source_schema import TableFile
 from logictree.tree.weights import check_sum
 from logictree_models.errors import ModelError
@@ -21,6 +21,12 @@ class Region(Schema):
     adjustments: dict[str, Any] = Field(default={}, description="Named changes to the median.")
     sigma: Any = Field(default=None, description="The scatter about the median; by default the model's own.")
     label: Name = Field(default="", description="What figures and the report show in place of its name.")
+    accept: Annotated[
+        tuple[Literal["magnitude", "distance", "vs30", "depth", "component", "no_source"], ...],
+        BeforeValidator(
+            lambda value: [lower_case(word) for word in value] if isinstance(value, list) else [value]
+        ),
+    ] = Field(default=(), description="Uses of its models that are meant, and need no warning.")
 
 
 class Adjustment(Schema):

@@ -207,7 +207,15 @@ class Slipping(Source):
     )
 
 
+AreaRule = Annotated[
+    Literal["length_x_width", "surface"],
+    BeforeValidator(lower_case),
+    Field(description="The area of a bent fault, for its moment rate and magnitudes."),
+]
+
+
 class Fault(Slipping):
+    area: AreaRule = "length_x_width"
     trace: Any = Field(description="The top edge seen from above: [[lon, lat], ...] or {geojson, name}.")
     dip: Dips = Field(description="Degrees, to the right of the trace; or [{to_depth, dip}, ...].")
     dip_direction: Azimuth | None = Field(
@@ -247,6 +255,7 @@ class RuptureSourceEntry(Schema):
 
 
 class FaultSystem(Slipping, Plane):
+    area: AreaRule = "length_x_width"
     segments: dict[str, Any] = Field(min_length=1, description="Each segment's trace, or {trace, dip, ...}.")
     ruptures: tuple[RuptureSourceEntry, ...] = Field(min_length=1, description="The rupture sources.")
     max_gap: Annotated[NotNegative, Measure("km", high=100)] = Field(

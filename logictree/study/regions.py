@@ -50,6 +50,7 @@ class MotionLeaf:
     scatter: Scatter
     shift: Floats  # of the ln median by (site, period), from the adjustments that ignore the rupture
     imts: tuple[int, ...]  # those at which it has weight
+    accept: tuple[str, ...]  # the uses that need no warning
 
 
 class RegionReader:
@@ -85,7 +86,7 @@ class RegionReader:
             partial(self._part, "adjustment", self._adjustment, item, ("adjustments", name), imts)
             for name, item in adjustments.items()
         ]
-        _, model, scatter, *changes = gather(steps)
+        region, model, scatter, *changes = gather(steps)
         if model is None:
             raise refuse("the model is empty", "name one", "model")
         shift = sum((q for _, q in changes if isinstance(q, np.ndarray)), np.zeros((1, len(self._periods))))
@@ -94,7 +95,7 @@ class RegionReader:
         identity = (id(model), factors, ln_shifts)
         if identity not in self._equal:
             self._equal[identity] = Median(model, factors, ln_shifts)
-        return MotionLeaf(self._equal[identity], scatter, shift, imts)
+        return MotionLeaf(self._equal[identity], scatter, shift, imts, region.accept)
 
     def _part(
         self,

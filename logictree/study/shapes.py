@@ -165,11 +165,11 @@ class ShapeReader:
         )
         if given["dip_direction"] is None and any(dip < 90 for _, dip in dips):
             self._outlines.check_direction(trace)
-        rest = (dips, given["upper_depth"], lower, given["dip_direction"])
+        rest = (dips, given["upper_depth"], lower, given["dip_direction"], given.get("area") == "surface")
         return self._memo(("fault", id(trace), rest), (), FaultSection, trace, *rest)
 
     def _system(self, source: schema.FaultSystem, floating: Any) -> Layout:
-        inherited = {key: getattr(source, key) for key in schema.Plane.model_fields}
+        inherited = {key: getattr(source, key) for key in (*schema.Plane.model_fields, "area")}
 
         def segment(name: str, value: Any) -> tuple[Section, schema.Rate | None]:
             with under("segments", name):

@@ -10,7 +10,7 @@ import numpy as np
 from logictree.schema.source_schema import COMPASS
 from logictree.study.renewal import long_term_parts
 from logictree.study.settings import Settings
-from logictree.study.sources import Recurrence
+from logictree.study.sources import Recurrence, SourceLeaf
 from logictree.tree.tree import Subtree, Tree
 from logictree_calculators.motion import Site
 from logictree_calculators.ruptures import FloatingRuptures
@@ -29,6 +29,12 @@ class SourceFacts:
         return list(
             dict.fromkeys(part.recurrence for _, leaf in self.subtree.leaves if leaf for part in leaf.parts)
         )
+
+    @cached_property
+    def likeliest(self) -> SourceLeaf:
+        """Of the leaves that have earthquakes."""
+        leaves = (self.subtree.leaves[index][1] for index in np.argsort(-self.weights, kind="stable"))
+        return next(leaf for leaf in leaves if leaf and leaf.parts)
 
     @cached_property
     def magnitudes(self) -> dict[str, tuple[float, float]]:

@@ -1,17 +1,20 @@
 """Validates every leaf of a source, and puts magnitudes and rates on its geometry."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from logictree import limits
 from logictree.formats.files import InputFiles
 from logictree.formats.values import BROKEN, spelling
+from logictree.problems import ON_BRANCHES
 from logictree.schema import source_schema as schema
 from logictree.schema.mistakes import (
     Keys,
     Memo,
+    Mistake,
     MistakeLog,
     Mistakes,
     choose,
@@ -26,15 +29,17 @@ from logictree.schema.run_schema import Integration
 from logictree.study.grids import GridReader
 from logictree.study.shapes import Layout, Shape, ShapeReader, read_scaling
 from logictree.tree.expand import Expander, Leaf
-from logictree.tree.nodes import Fields, Groups
+from logictree.tree.nodes import Assignment, Fields, Groups
 from logictree_calculators.family import Ruptures
 from logictree_calculators.ruptures import FloatingRuptures
 from logictree_models.arrays import Floats
 from logictree_models.mfd import MFD, MFDS, nearest_group
+from logictree_models.mfd.base import LOWER_MMIN
 
 CM3_PER_KM2_MM = 1e9
 MOMENT_FORMS = ("slip_rate", "vertical_slip_rate", "moment_rate")
 
+T = TypeVar("T")
 GroupValues = dict[tuple[Groups, str], Any]
 
 
@@ -69,11 +74,13 @@ class SourceReader:
         self._shapes = ShapeReader(files, integration)
         self._grids = GridReader(files, integration.magnitude_step)
         self._step, self._expander = integration.magnitude_step, expander
-        self._memo = Memo()
+        self._memo, self._warn = Memo(), files.warn
+        self._eventless: list[Mistake] = []  # of the leaf that is being read
 
     def read(self, leaves: list[Leaf], log: MistakeLog) -> list[Leaf]:
         """Each leaf's value becomes a SourceLeaf, or None where the source is inactive."""
         read: list[Leaf] = []
+        eventless: list[tuple[list[Mistake], Assignment]] = []
         for assignment, value in leaves:
             try:
                 value = self._grids.resolved(value)
@@ -88,13 +95,38 @@ class SourceReader:
                 else [(assignment, (value, {}))]
             )
             for full, (_, groups) in grouped:
+                self._eventless = []
                 try:
                     read.append((full, None if value is None else self._leaf(value, groups)))
                 except Mistakes as error:
                     log.add(error.mistakes, full)
                     read.append((full, _remains(value)))
+                if self._eventless:
+                    eventless.append((self._eventless, full))
             self._expander.check_size(len(read))
+        self._report(eventless, log, any(leaf and leaf.parts for _, leaf in read))
         return read
+
+    def _report(
+        self, eventless: list[tuple[list[Mistake], Assignment]], log: MistakeLog, others: bool
+    ) -> None:
+        """A branch may have no earthquake of mmin or more. A whole source with none is an error."""
+        doubts = log.another()
+        for mistakes, assignment in eventless:
+            (doubts if others else log).add(mistakes, assignment)
+        for problem in doubts.problems():
+            cause, on, branches = problem.message.partition(ON_BRANCHES)
+            message = f"{cause}, so those earthquakes add nothing{on}{branches}"
+            self._warn(replace(problem, message=message, fix=f"{problem.fix}, or make that branch inactive"))
+
+    def _if_eventful(self, step: Callable[..., T], *arguments: Any) -> T | None:
+        try:
+            return step(*arguments)
+        except Mistakes as error:
+            if not (error.mistakes and all(mistake.fix.endswith(LOWER_MMIN) for mistake in error.mistakes)):
+                raise
+            self._eventless += error.mistakes
+            return None
 
     def _layout(self, value: dict[str, Any]) -> Layout:
         identity = tuple((key, id(item)) for key, item in value.items() if key not in ("mfd", "rate"))
@@ -103,7 +135,8 @@ class SourceReader:
     def _groups_reached(self, value: Any) -> list[tuple[Groups, str]]:
         mapping(value, "{kind: fault, region: ..., ...}")
         try:
-            found = (self._group(*_mfd_of(value, shape), shape) for shape in self._layout(value).shapes)
+            shapes = self._layout(value).shapes
+            found = (self._if_eventful(self._group, *_mfd_of(value, shape), shape) for shape in shapes)
             return [group for group in found if group]
         except Mistakes as error:
             # The geometry may be wrong, but what needs none of it can still be checked.
@@ -154,11 +187,14 @@ class SourceReader:
         layout = self._layout(value)
         if not layout.source.active:
             raise refuse("only true and false switch a source on and off", "write false", "active")
-        steps = [partial(self._recurrence, value, shape, groups) for shape in layout.shapes]
+        steps = [
+            partial(self._if_eventful, self._recurrence, value, shape, groups) for shape in layout.shapes
+        ]
         rate, *recurrences = gather([partial(self._rate, value), *steps])
         parts = tuple(
             self._memo((layout, shape, recurrence, id(rate)), (), self._part, layout, shape, recurrence, rate)
             for shape, recurrence in zip(layout.shapes, recurrences, strict=True)
+            if recurrence
         )
         return SourceLeaf(layout.source.kind, layout.source.region, parts)
 

@@ -57,6 +57,7 @@ class SubtreeReader:
             for name, found in sources.items()
         ]
         used = {value.region for subtree in source_subtrees for _, value in subtree.leaves if value}
+        pinned_out = {value.region for subtree in source_subtrees for _, value in subtree.candidates if value}
         region_subtrees = []
         for name, found in regions.items():
             # A region that no source uses need not have this run's periods.
@@ -66,6 +67,11 @@ class SubtreeReader:
             )
             if name in used or "ssc" not in trees:
                 region_subtrees.append(subtree)
+            elif name not in pinned_out and not any(
+                leaf and "no_source" in leaf.accept for _, leaf in subtree.leaves
+            ):
+                fix = "check each source's `region`; or remove it, or add `accept: [no_source]` to it"
+                self._files.warn(Problem(found.position, name, "no source lies in this region", fix))
         if regions:
             self._check_regions(source_subtrees, regions)
         if self._problems:

@@ -49,6 +49,12 @@ def test_a_copy_of_one_study_and_the_library_has_all_its_paths(name, tmp_path):
     study = load(shutil.copy(ROOT / "runs" / f"{name}.yaml", tmp_path / "runs"))
     assert study.paths == PATHS[name]
     assert study.illustrative
+    assert study.warnings == []
+
+
+def test_the_starter_and_the_peer_cases_are_quiet():
+    for path in [ROOT / "runs" / "starter.yaml", *(ROOT / "runs" / "peer").glob("*.yaml")]:
+        assert load(path).warnings == [], path
 
 
 def test_hanford_ground_motion_tree_alone():

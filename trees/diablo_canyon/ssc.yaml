@@ -134,6 +134,9 @@ sources:
     note: Earthquakes on faults that are not modelled, within about 60 km.
     polygon: [[-121.5, 34.7], [-120.2, 34.7], [-120.2, 35.75], [-121.5, 35.75]]
     depths: [4, 7, 10]
+    rupture: {scaling: wc94_area}
+    upper_depth: 0
+    lower_depth: 12
     mechanisms:
       - {dip: 90, rake: 180, probability: 0.6}
       - {dip: 50, rake: 90, probability: 0.4}

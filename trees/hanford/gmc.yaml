@@ -26,8 +26,8 @@ regions:
       scaling:
         ln_shift:
           # Our form of the project's equation 5. The last term is greatest over the hanging wall and fades
-          # with Rjb, since p8 is negative.
-          formula: p1 + p2 * (mag - 6.5) + fhw * p3 * exp(p8 * rjb)
+          # with Rjb, since p8 is negative. It fades with dip too, since a vertical rupture has no hanging wall.
+          formula: p1 + p2 * (mag - 6.5) + fhw * p3 * cos(radians(dip)) * exp(p8 * rjb)
           with:
             table: crustal_scaling.csv   # each column becomes a name in the formula
             illustrative: true

@@ -89,6 +89,9 @@ sources:
     note: Earthquakes away from the mapped faults, within about 100 km.
     polygon: [[-120.9, 45.6], [-118.1, 45.6], [-118.1, 47.5], [-120.9, 47.5]]
     depths: [4, 9, 14]
+    rupture: {scaling: wc94_area}
+    upper_depth: 0
+    lower_depth: 20
     mechanisms:
       - {dip: 45, rake: 90, probability: 0.7}
       - {dip: 90, rake: 0, probability: 0.3}

@@ -66,5 +66,8 @@ sources:
     region: crustal
     polygon: [[-120.6, 35.5], [-119.4, 35.5], [-119.4, 36.5], [-120.6, 36.5]]
     depths: [5, 10]   # equally likely; this scatter is aleatory, so it is integrated and makes no branches
+    rupture: {scaling: wc94_area}   # finite ruptures, within the next two depths; `point` reads lower
+    upper_depth: 0
+    lower_depth: 15
     rate: {activity: 0.02}   # events a year of mmin or more
     mfd: {kind: truncated_exponential, b: 0.9, mmin: 5.0, mmax: 6.5}

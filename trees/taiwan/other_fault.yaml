@@ -2,4 +2,5 @@
 kind: fault
 region: crustal
 upper_depth: 0
+area: surface   # a bent fault's panels are smaller than length x width
 mfd: {include: ../library/crustal_mfd.yaml}

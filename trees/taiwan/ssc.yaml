@@ -6,12 +6,16 @@
 
 _zone: &zone
   kind: area
+  rupture: point   # enough in the slab, whose model reads the hypocentre alone
   illustrative: true
 
 _shallow: &shallow
   <<: *zone
   region: crustal
   depths: [5, 10, 15, 25]
+  rupture: {scaling: wc94_area}
+  upper_depth: 0
+  lower_depth: 30
   mfd:
     kind: truncated_exponential
     b: 1.0

@@ -15,6 +15,7 @@ from logictree_models.geometry import Surface, sphere
 from logictree_models.geometry.mesh import Mesh
 
 MERGED_AT_ONCE = 262_144  # rows
+FINER_LANES, LANES_IN_RANGE, FINEST_LANES = 4, 8, 64  # where a density of hypocentres jumps, or is narrow
 
 
 @dataclass(frozen=True)
@@ -102,8 +103,8 @@ class FloatingRuptures:
             fields = constants | {name: arrays[name] for name in ("rrup", *sorted(names))}
             batch = Batch.of_counts(columns, counts, probability, fields)
             if self.hypocentre:
-                scale, floor = np.repeat(plan.weighting[columns], counts, axis=0).T
-                probability *= scale * self.hypocentre.density(arrays["hypo_depth"]) + floor
+                scale, floor, span = np.repeat(plan.weighting[columns], counts, axis=0).T
+                probability *= scale * self.hypocentre.mean_density(arrays["hypo_depth"], span) + floor
                 batch = batch.where(probability > 0)
             yield batch
 
@@ -142,7 +143,9 @@ class _Plan(NamedTuple):
 
     sizes: Floats  # width, area
     lanes: Ints  # positions along strike and down dip; the first lane, and the one to stop before
-    weighting: Floats  # a position's chance is multiplied by this times the hypocentre density, plus this
+    # A position's chance is multiplied by the first times the hypocentre density, plus the second.
+    # The third is the km of depth over which that density is averaged.
+    weighting: Floats
 
 
 @lru_cache(maxsize=256)
@@ -160,27 +163,46 @@ def _plan(ruptures: FloatingRuptures, magnitudes: bytes) -> _Plan:
     lengths = (np.append(halves, 0) + np.append(0, halves)) / mesh.widths
     width, area, along, down = ruptures._fit(np.frombuffer(magnitudes), lengths, mesh.widths)
     lanes = np.column_stack([along, down, 0 * down, down]).astype(np.int64)
-    plan = _Plan(np.column_stack([width, area]), lanes, np.zeros((len(lanes), 2)))
+    plan = _Plan(np.column_stack([width, area]), lanes, np.zeros((len(lanes), 3)))
     if ruptures.hypocentre:
         _weigh(plan, mesh, ruptures.hypocentre)
     return plan
 
 
 def _weigh(plan: _Plan, mesh: Mesh, hypocentre: HypocentreDepth) -> None:
-    """Renormalise the densities. Where all are zero, the lane nearest the mean depth takes the whole rate."""
+    """Renormalise the densities. Where all are zero, the lane nearest the mean depth takes the whole rate.
+
+    Where the density is abrupt, lanes are finer and each takes its mean, so that none is wholly in or out.
+    """
     nodes = _nodes(mesh, sphere.Frame.about(mesh.points))
-    for column, (along, down, _, _) in enumerate(plan.lanes):
-        total, depths = 0.0, []
-        for _, lanes in _chunks(plan.lanes[column : column + 1], MERGED_AT_ONCE):
-            arrays = _compute(mesh, nodes, plan.sizes[column : column + 1], lanes, {"hypo_depth"})
-            total += (arrays["probability"] * hypocentre.density(arrays["hypo_depth"])).sum()
-            depths.append(arrays["hypo_depth"].reshape(-1, along).mean(axis=1))
-        if total > 0:
-            plan.weighting[column] = 1 / total, 0
+
+    def positions(column: int) -> tuple[Floats, Floats]:
+        """Their chances and depths, by lane."""
+        parts = [
+            _compute(mesh, nodes, plan.sizes[column : column + 1], lanes, {"hypo_depth"})
+            for _, lanes in _chunks(plan.lanes[column : column + 1], MERGED_AT_ONCE)
+        ]
+        chances, depths = (np.concatenate([p[name] for p in parts]) for name in ("probability", "hypo_depth"))
+        return chances.reshape(plan.lanes[column, 1], -1), depths.reshape(plan.lanes[column, 1], -1)
+
+    for column, (width, _) in enumerate(plan.sizes):
+        chances, depths = positions(column)
+        span = np.ptp(mesh.depths) * (1 - width / mesh.widths.max()) / len(depths)
+        if span > 1e-6 and hypocentre.is_abrupt(depths.min() - span / 2, depths.max() + span / 2, span):
+            finer = np.ceil(LANES_IN_RANGE * span / np.ptp(hypocentre.depths))
+            finer = int(np.clip(finer, FINER_LANES, FINEST_LANES))
+            plan.lanes[column, [1, 3]] *= finer
+            (chances, depths), span = positions(column), span / finer
         else:
-            lane = np.abs(np.concatenate(depths) - hypocentre.mean).argmin()
+            span = 0.0
+        masses = chances * hypocentre.mean_density(depths, span)
+        if len(held := np.flatnonzero(masses.any(axis=1))):
+            plan.lanes[column, 2:] = held[0], held[-1] + 1
+            plan.weighting[column] = 1 / masses.sum(), 0, span
+        else:
+            lane = np.abs(depths.mean(axis=1) - hypocentre.mean).argmin()
             plan.lanes[column, 2:] = lane, lane + 1
-            plan.weighting[column] = 0, down
+            plan.weighting[column] = 0, len(depths), 0
 
 
 def _nodes(mesh: Mesh, frame: sphere.Frame) -> Floats:

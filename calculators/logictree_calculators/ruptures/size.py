@@ -75,6 +75,21 @@ class HypocentreDepth:
         falling = (bottom - depth) / (bottom - mode) if bottom > mode else 1.0
         return 2 * height * np.maximum(np.minimum(rising, falling), 0)
 
+    def mean_density(self, depth: Floats, span: Floats | float) -> Floats:
+        """Over `span` km about each depth; at the depth itself where `span` is 0."""
+        if not np.any(span):
+            return self.density(depth)
+        low, high = (np.clip(depth + side * span / 2, self.depths[0], self.depths[-1]) for side in (-1, 1))
+        mode = np.clip(self.depths[1], low, high)  # the density is linear on each side of it
+        mass = (mode - low) * self.density((low + mode) / 2) + (high - mode) * self.density((mode + high) / 2)
+        return np.where(span, mass / np.where(span, span, 1), self.density(depth))
+
+    def is_abrupt(self, top: float, bottom: float, span: float) -> bool:
+        """Whether rows `span` km apart, from `top` to `bottom`, would miss a jump in it, or its peak."""
+        least, most = self.depths[0], self.depths[-1]
+        jumps = [end for end in (least, most) if self.kind == "uniform" or end == self.depths[1]]
+        return any(top < end < bottom for end in jumps) or most - least < 4 * span
+
 
 def check_step(step: float) -> float:
     if not 0 < step < math.inf:

@@ -19,6 +19,8 @@ def failing_formulas(tree: Tree, settings: Settings) -> list[Problem]:
         recurrences = {
             part.recurrence for leaf in leaves if leaf.region == region.name for part in leaf.parts
         }
+        if not recurrences:
+            continue
         magnitudes = np.unique(np.concatenate([recurrence.magnitudes for recurrence in recurrences]))
         tried: set[object] = set()
         for _, leaf in region.leaves:

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from logictree.problems import Problem, once_each
+from logictree.study.checks.defaults import biasing_defaults
 from logictree.study.checks.digitising import digitising_slips
+from logictree.study.checks.model_ranges import model_ranges
+from logictree.study.checks.steps import coarse_steps
 from logictree.study.settings import Settings
 from logictree.study.source_facts import SourceFacts
 from logictree.tree.nodes import Expression, locate
@@ -13,7 +16,6 @@ from logictree.tree.tree import Subtree, Tree
 from logictree_calculators.ruptures import FloatingRuptures
 
 OVERSIZE = 10.0  # times the fault's area: about a magnitude unit more than it can hold
-MAGNITUDE_SLACK = 0.05
 AMPLE_DISTANCE = 1000.0  # km: a max_distance that no one need raise
 ADJOINING = 50.0  # km
 
@@ -24,9 +26,11 @@ def likely_mistakes(
     facts = [each for each in sources if each.recurrences]
     found = [*_twins(facts), *(mistake for each in facts for mistake in _oversized(each))]
     found += [mistake for each in facts for mistake in digitising_slips(each)]
+    found += biasing_defaults(facts, tree)
     if settings:
         found += _out_of_range(run_file, settings, facts)
-        found += [mistake for region in tree.regions for mistake in _model_ranges(region, settings, facts)]
+        found += [mistake for region in tree.regions for mistake in model_ranges(region, settings, facts)]
+        found += coarse_steps(facts, tree, settings, run_file)
     return once_each(found)
 
 
@@ -128,39 +132,3 @@ def _out_of_range(run_file: Expression, settings: Settings, facts: list[SourceFa
             fix = "check whether lon and lat are swapped, or have the wrong sign"
             found.append(Problem(position, "sites", f"no source lies within max_distance of {listed}", fix))
     return found
-
-
-def _model_ranges(region: Subtree, settings: Settings, facts: list[SourceFacts]) -> Iterator[Problem]:
-    limit = settings.run.integration.in_region("max_distance", region.name)
-    inside = [each for each in facts if region.name in each.regions and each.distances.min() <= limit]
-    models = {
-        (leaf.median.model.name, repr(leaf.median.model.limits)): (a, leaf.median.model)
-        for a, leaf in region.leaves
-        if leaf
-    }
-    for assignment, model in models.values() if inside else ():
-        position, subject = locate(region.expression, assignment, ("model",), region.name)
-        spans = {
-            "mag": [(each.subtree.name, *each.magnitudes[region.name]) for each in inside],
-            "rrup": [
-                (each.subtree.name, near.max(), near.max())
-                for each in inside
-                for near in [each.distances[each.distances <= limit]]
-            ],
-            "vs30": [(name, site.vs30, site.vs30) for name, site in settings.sites.items()],
-        }
-        for key, label in (("mag", "magnitudes"), ("rrup", "distances (km)"), ("vs30", "Vs30 (m/s)")):
-            low, high = model.limits.get(key, (-np.inf, np.inf))
-            slack = MAGNITUDE_SLACK if key == "mag" else 0
-            beyond = [
-                (name, least if least < low - slack else most)
-                for name, least, most in spans[key]
-                if least < low - slack or most > high + slack
-            ]
-            if beyond:
-                listed = ", ".join(f"{name} ({value:.4g})" for name, value in beyond[:4]) + (
-                    f" and {len(beyond) - 4} more" if len(beyond) > 4 else ""
-                )
-                span = f"from {low:g} to {high:g}" if high < np.inf else f"of {low:g} or more"
-                message = f"{model.name} holds for {label} {span}, and is used beyond that for {listed}"
-                yield Problem(position, subject, message, "check that the extrapolation is meant")

@@ -61,6 +61,7 @@ class FaultSection(values.Value):
     upper_depth: float
     lower_depth: float
     dip_direction: float | None = None
+    own_area: bool = False  # its `area` is that of its surface, not length x width
 
     def __post_init__(self) -> None:
         typed = values.floats(self.trace), ("trace",)
@@ -137,7 +138,20 @@ class FaultSection(values.Value):
 
     @property
     def area(self) -> float:
-        return self.length * self.width
+        return self.surface_area if self.own_area else self.length * self.width
+
+    @cached_property
+    def surface_area(self) -> float:
+        """Of its panels, which are skewed where the trace turns from the mean strike."""
+        trace = self._trace
+        across = sphere.dot(np.diff(trace.points, axis=0), trace.right) * sphere.RADIUS
+        return sum(
+            thickness
+            / math.sin(angle)
+            * float(np.sqrt(trace.lengths**2 - (across * math.cos(angle)) ** 2).sum())
+            for thickness, dip in self._layers
+            for angle in [math.radians(dip)]
+        )
 
     @property
     def surface_dip(self) -> float:

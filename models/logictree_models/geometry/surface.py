@@ -1,7 +1,7 @@
 """The surface that a rupture source may break: one section, or several linked end to end."""
 
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -50,6 +50,11 @@ class Surface(values.Value):
     @property
     def width(self) -> float:
         return self.area / self.length
+
+    @cached_property
+    def depth_range(self) -> tuple[float, float]:
+        depths = [section.coarse_mesh.depths for section in self.sections]
+        return float(min(map(np.min, depths))), float(max(map(np.max, depths)))
 
     def distance(self, lon: ArrayLike, lat: ArrayLike) -> Any:
         """The least Rrup: a float for one site, an array for arrays."""

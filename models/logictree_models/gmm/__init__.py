@@ -36,7 +36,9 @@ def build_model(name: str, options: Mapping[str, object]) -> GroundMotionModel:
     cls, fields = model_class(name), dict(options)
     if cls is OpenQuakeModel:
         ours: dict[str, object] = {
-            key: fields.pop(key) for key in ("coefficients", "minimum_distance") if key in fields
+            key: fields.pop(key)
+            for key in ("coefficients", "minimum_distance", "z1pt0_unit", "z2pt5_unit")
+            if key in fields
         }
         fields = {"gsim": name[len(PREFIX) :], "options": json.dumps(fields, default=lambda _: None), **ours}
     return cls.model_validate(fields)

@@ -35,6 +35,7 @@ class ASK14(SplitModel):
     reference = "Abrahamson, Silva and Kamai (2014), Earthquake Spectra 30(3), 1025-1055"
     component = "RotD50"
     reads = frozenset({"mag", "rake", "dip", "width", "ztor", "rrup", "rx", "ry0"})
+    tectonic_setting = "crustal"
     limits: ClassVar[Limits] = {"mag": (3, 8.5), "rrup": (0, 300), "vs30": (180, 1000)}
     table: ClassVar[Table] = read_table("data/ask14.csv") | {
         "m2": 5.0,

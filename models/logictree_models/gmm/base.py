@@ -26,6 +26,9 @@ from logictree_models.gmm.scenario import Scenario
 Overrides = tuple[tuple[str, tuple[tuple[float, float], ...]], ...]
 Limits = Mapping[str, tuple[float, float]]
 
+# The km of depth beyond which an earthquake is surely of another kind. These are ours, and wide.
+DEPTHS = {"crustal": (0.0, 40.0), "interface": (0.0, 70.0), "intraslab": (20.0, 300.0)}
+
 
 class GroundMotionModel(BaseModel):
     """A model with its options chosen. A subclass sets `name`, `table` and `reads`, and writes `evaluate`.
@@ -45,6 +48,10 @@ class GroundMotionModel(BaseModel):
     """The rupture fields of a scenario that `evaluate` reads."""
     limits: ClassVar[Limits] = {"mag": (0, inf), "rrup": (0, inf), "vs30": (0, inf)}
     """Where the authors say that the model holds."""
+    tectonic_setting: ClassVar[str] = ""
+    """The earthquakes that it is for: crustal, interface or intraslab. Empty if that is not known."""
+    attenuates_beyond_limits: ClassVar[bool] = True
+    """False if it keeps the motion of its greatest distance."""
     pga_below: ClassVar[float] = 0.0
     """Periods below this depend on PGA, which `evaluate` then gets as its first period."""
     positive: ClassVar[frozenset[str]] = frozenset()
@@ -70,6 +77,11 @@ class GroundMotionModel(BaseModel):
     def requires(self) -> frozenset[str]:
         """The rupture fields that the model reads with these options."""
         return frozenset(self.reads)
+
+    @property
+    def depth_limits(self) -> tuple[float, float]:
+        """Of hypocentres, in km: `hypo_depth` of its limits, or else those of its tectonic setting."""
+        return self.limits.get("hypo_depth", DEPTHS.get(self.tectonic_setting, (0.0, inf)))
 
     @classmethod
     def columns(cls) -> tuple[str, ...]:

@@ -74,6 +74,10 @@ class BCHydro16(SplitModel):
         return frozenset({"mag", "rrup"} if self.event == "interface" else {"mag", "rhyp", "hypo_depth"})
 
     @property
+    def tectonic_setting(self) -> str:  # type: ignore[override]
+        return self.event
+
+    @property
     def limits(self) -> Limits:  # type: ignore[override]
         largest = 9.5 if self.event == "interface" else 8.0
         return {"mag": (5, largest), "rrup": (0, self.farthest), "vs30": (150, 1500)}

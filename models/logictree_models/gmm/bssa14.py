@@ -25,6 +25,7 @@ class BSSA14(SplitModel):
     reference = "Boore, Stewart, Seyhan and Atkinson (2014), Earthquake Spectra 30(3), 1057-1085"
     component = "RotD50"
     reads = frozenset({"mag", "rake", "rjb"})
+    tectonic_setting = "crustal"
     limits: ClassVar[Limits] = {"mag": (3, 8.5), "rrup": (0, 400), "vs30": (150, 1500)}
     table: ClassVar[Table] = read_table("data/bssa14.csv") | {
         "mref": 4.5,

@@ -35,6 +35,7 @@ class CB14(SplitModel):
     reference = "Campbell and Bozorgnia (2014), Earthquake Spectra 30(3), 1087-1115"
     component = "RotD50"
     reads = frozenset({"mag", "rake", "dip", "width", "ztor", "hypo_depth", "rrup", "rjb", "rx"})
+    tectonic_setting = "crustal"
     limits: ClassVar[Limits] = {"mag": (3.3, 8.5), "rrup": (0, 300), "vs30": (150, 1500)}
     table: ClassVar[Table] = read_table("data/cb14.csv") | {
         "c8": 0.0,

@@ -29,6 +29,7 @@ class CY14(SplitModel):
     reference = "Chiou and Youngs (2014), Earthquake Spectra 30(3), 1117-1153"
     component = "RotD50"
     reads = frozenset({"mag", "rake", "dip", "ztor", "rrup", "rjb", "rx"})
+    tectonic_setting = "crustal"
     limits: ClassVar[Limits] = {"mag": (3.5, 8.5), "rrup": (0, 300), "vs30": (180, 1500)}
     table: ClassVar[Table] = read_table("data/cy14.csv") | {
         "c2": 1.06,

@@ -66,6 +66,7 @@ class NGAEast(SplitModel):
     name = "nga_east"
     reference = "Goulet et al. (2018), PEER 2018/08, with the site term and seeds of the USGS"
     component = "RotD50"
+    tectonic_setting = "crustal"
     limits: ClassVar[Limits] = {"mag": (4, 8.2), "rrup": (0, 1500), "vs30": (200, 3000)}
     table: ClassVar[Table] = {
         **read_table("data/nga_east/site.csv"),

@@ -25,6 +25,7 @@ class Sadigh97(GroundMotionModel):
     reference = "Sadigh et al. (1997), Seismological Research Letters 68(1), 180-189"
     component = "geometric mean"
     reads = frozenset({"mag", "rake", "rrup"})
+    tectonic_setting = "crustal"
     limits: ClassVar[Limits] = {"mag": (4, 8.5), "rrup": (0, 100), "vs30": (750, np.inf)}
     table: ClassVar[Table] = read_table("data/sadigh97.csv") | {
         "c2": 1.0,

@@ -50,6 +50,10 @@ class SubductionModel(SplitModel):
         return 1000
 
     @property
+    def tectonic_setting(self) -> str:  # type: ignore[override]
+        return self.event
+
+    @property
     def limits(self) -> Limits:  # type: ignore[override]
         return {"mag": (5, 8 if self.intraslab else 9.5), "rrup": (0, self.farthest), "vs30": (150, 1500)}
 

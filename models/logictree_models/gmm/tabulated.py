@@ -26,6 +26,7 @@ class TabulatedModel(GroundMotionModel):
     model_config = ConfigDict(ser_json_bytes="base64")
 
     name = "table"
+    attenuates_beyond_limits = False
     reference = "The study's own table"
     table: ClassVar[Table] = {"period": ()}
 

@@ -15,6 +15,7 @@ from logictree_models.units import B_VALUE, MAGNITUDE, Measure
 LN10 = math.log(10)
 MOMENT_GROWTH = 1.5 * LN10  # d ln M0 / dM
 DECIMALS = 9  # magnitudes that agree to this many decimals are one magnitude
+LOWER_MMIN = "or lower mmin"  # ends the fix for an MFD with no events, which one branch of a source may be
 
 _IS_MAGNITUDE = "magnitude"
 Number = Annotated[float, Field(strict=True)]
@@ -63,7 +64,7 @@ class MFD(BaseModel):
         low, high = self.magnitude_range
         if round(high - low, DECIMALS) <= 0:
             raise ModelError(
-                f"mmax {high:g} is not above mmin {low:g}", "raise mmax or lower mmin", ("mmax",)
+                f"mmax {high:g} is not above mmin {low:g}", f"raise mmax {LOWER_MMIN}", ("mmax",)
             )
 
     @classmethod

@@ -6,7 +6,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from logictree_models.errors import ModelError
-from logictree_models.mfd.base import DECIMALS, LN10, BValue, Magnitude
+from logictree_models.mfd.base import DECIMALS, LN10, LOWER_MMIN, BValue, Magnitude
 from logictree_models.mfd.pieces import Exponential, Piece, PiecewiseMFD
 
 BOX_WIDTH = 0.5
@@ -29,7 +29,7 @@ class Characteristic(PiecewiseMFD):
         if self.mchar is not None and round(self.magnitude_range[1] - self.mmin, DECIMALS) <= 0:
             raise ModelError(
                 f"mchar {self.mchar:g} + 0.25 is not above mmin {self.mmin:g}",
-                "raise mchar or lower mmin",
+                f"raise mchar {LOWER_MMIN}",
                 ("mchar",),
             )
         super().check()

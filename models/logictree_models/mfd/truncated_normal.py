@@ -5,7 +5,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from logictree_models.errors import ModelError
-from logictree_models.mfd.base import DECIMALS, Magnitude, MagnitudeSpread
+from logictree_models.mfd.base import DECIMALS, LOWER_MMIN, Magnitude, MagnitudeSpread
 from logictree_models.mfd.pieces import Gaussian, Piece, PiecewiseMFD
 
 
@@ -28,7 +28,7 @@ class TruncatedNormal(PiecewiseMFD):
         if self.mmin - self.mchar > 6 * self.sigma:
             raise ModelError(
                 f"mchar {self.mchar:g} is so far below mmin {self.mmin:g} that no events are left",
-                "raise mchar or lower mmin",
+                f"raise mchar {LOWER_MMIN}",
                 ("mchar",),
             )
 
