@@ -92,6 +92,10 @@ def check_settings(job: Job, messages: ImportMessages) -> None:
                 "The job averages probabilities and logictree averages rates, as use_rates = true does. "
                 "The means differ where probabilities are above about 0.1 on some path."
             )
+    if "ps_grid_spacing" in left:
+        messages.note(
+            "With ps_grid_spacing, OpenQuake merges neighbouring points. logictree keeps them apart."
+        )
     with messages.collecting():
         if job.sampled:
             messages.note("The job samples its tree. logictree's mean is exact, with no sampling noise.")

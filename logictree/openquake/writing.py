@@ -83,6 +83,8 @@ def _comment(text: str, indent: str) -> list[str]:
 
 
 def _flow(value: Any) -> str:
+    if isinstance(value, float) and "e" not in (text := f"{value:.10g}"):  # most of a national model
+        return text
     if isinstance(value, Commented):
         return _flow(value.value)
     if isinstance(value, dict):

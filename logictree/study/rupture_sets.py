@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from logictree.problems import suggest
 from logictree.schema.fields import lower_case
 from logictree.schema.mistakes import Memo, gather, mapping, parse, refuse, under
@@ -14,12 +16,12 @@ from logictree.study.shapes import Layout, Section
 from logictree.study.sources import Recurrence, RuptureSource, SourceLeaf
 from logictree_calculators.ruptures import FloatingRuptures
 from logictree_calculators.ruptures.given_hypocentre import RuptureFromHypocentre
-from logictree_models.geometry import Surface
+from logictree_models.geometry import Surface, sphere
 from logictree_models.geometry.values import check_depth
 from logictree_models.mfd import MFD, MFDS
 from logictree_models.units import doubt
 
-OFF_THE_RUPTURE = 20.0  # km further from a hypocentre's epicentre than its depth explains
+OFF_THE_RUPTURE = 20.0  # km
 _WHOLE = {"rake": 0.0, "rupture": "whole"}  # a segment is read as a source, for its surface alone
 
 
@@ -82,8 +84,8 @@ class RuptureSetReader:
             if place := entry.hypocentre:
                 check_depth(place[2], ("hypocentre",))
                 ruptures = RuptureFromHypocentre(surface, rake, None, None, 1.0, place)
-                if (distance := surface.distance(*place[:2])) > place[2] + OFF_THE_RUPTURE:
-                    message = f"the epicentre lies {distance:,.0f} km from its rupture"
+                if (distance := _beyond(surface, place)) > OFF_THE_RUPTURE:
+                    message = f"the epicentre lies at least {distance:,.0f} km from its rupture"
                     doubt(value["ruptures"][index]["hypocentre"][0], message, "write [lon, lat, depth]")
         return self._equal.setdefault(ruptures, ruptures)
 
@@ -92,6 +94,13 @@ class RuptureSetReader:
         with under("ruptures"):
             mfd = parse(MFDS["incremental"], listed)
             return self._memo((mfd, id(ruptures)), (), self._binned, mfd, ruptures)
+
+
+def _beyond(surface: Surface, place: tuple[float, ...]) -> float:
+    """How far a place is outside the circle that holds a surface, on the map."""
+    points = np.concatenate([section.coarse_mesh.outline() for section in surface.sections])
+    centre = sphere.unit(points.sum(axis=0))
+    return float(sphere.arc(centre, sphere.vectors(*place[:2])) - sphere.arc(points, centre).max())
 
 
 def _check_segments(entry: ListedRupture, sections: dict[str, Section]) -> None:

@@ -96,9 +96,13 @@ def openquake_means(job, changes, keep=None):
     if kept and kept.exists():
         return json.loads(kept.read_bytes())
     from openquake.calculators.base import run_calc
+    from openquake.commonlib.readinput import get_params
+
+    given = get_params(str(job), CURVES_ONLY) | changes
+    settings = {key: value for key, value in given.items() if value is not None or key not in changes}
 
     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-        calculator = run_calc(str(job), **CURVES_ONLY, **changes)
+        calculator = run_calc(settings)
     with calculator.datastore as store:
         poes, sites = store.sel("hcurves-stats", stat="mean")[:, 0], store["sitecol"]
         rows = [
@@ -196,9 +200,8 @@ def compare(job, folder, keep):
         return "refused", "", "; ".join(dict.fromkeys(names))
     if (gap := difference(ours, expected_means(job))) <= TOLERANCE:
         return "meets", f"{gap:.1%}", ""
-    changes = (
-        {"sites": ", ".join(f"{lon} {lat}" for lon, lat in dict.fromkeys(places.values()))} if cut else {}
-    )
+    listed = ", ".join(f"{lon} {lat}" for lon, lat in dict.fromkeys(places.values()))
+    changes = {"sites": listed, "region": None, "region_grid_spacing": None} if cut else {}
     history = []
     ssc, paths = (folder / "ssc.yaml").read_text(encoding="utf-8"), logictree.load(folder / "run.yaml").paths
     for name, change, divisor in [("", {}, 1), *shortcuts(Job(job, InputFiles()).settings, ssc, paths)]:

@@ -251,8 +251,9 @@ def test_hazard_of_a_point_whose_rupture_is_moved_to_fit(tmp_path, gmm, depth, s
         ('[NRCan15SiteTerm]\ngmpe_name = "BooreEtAl2014"', {"reference_vs30_value": 300}),
         (MODIFIED + "set_between_epsilon.epsilon_tau = 0.5", {}),
         ("AkkarEtAlRepi2014", {}),
+        ("[AvgGMPE]\nb1.SadighEtAl1997.weight = 0.5\nb2.ToroEtAl2002.weight = 0.5", {}),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_hazard_of_a_listed_rupture(tmp_path, gmm, settings):
     source = jobs.non_parametric("n", jobs.rupture("0.99 0.01"))

@@ -30,12 +30,12 @@ class NamedModel:
 def read_models(element: Element) -> list[tuple[str, float, NamedModel]]:
     """The label, weight and model of each hazard that OpenQuake averages within one branch; mostly one."""
     name, options = _parse(element)
-    if name == "AvgPoeGMPE":
+    if name in ("AvgPoeGMPE", "AvgGMPE"):  # for hazard curves, OpenQuake takes the second as the first
         parts = [_one_model(given, element, name) for given in options.values()]
         weights = [own.pop("weight", None) for _, own in parts]
         if not parts or not all(isinstance(weight, int | float) for weight in weights):
-            raise element.error("a model of AvgPoeGMPE has no weight", "add one")
-        check_sum(weights, element, "weights of AvgPoeGMPE")
+            raise element.error(f"a model of {name} has no weight", "add one")
+        check_sum(weights, element, f"weights of {name}")
         models = [_model(inner, own, element) for inner, own in parts]
         return list(zip(options, weights, models, strict=True))
     if alias := _NSHMP_MEAN.fullmatch(name):

@@ -127,8 +127,8 @@ class GroundMotion:
         if len(values) == 1:
             return values[0]
         self.messages.note(
-            "OpenQuake averages several hazards inside an NSHMPMean or AvgPoeGMPE model. Here they are the "
-            "branches of a node, which keeps the mean and widens the fractiles",
+            "OpenQuake averages several hazards inside NSHMPMean, AvgGMPE and AvgPoeGMPE. Here they are "
+            "the branches of a node, which keeps the mean and widens the fractiles",
             branch.id,
         )
         ids = Names()

@@ -10,7 +10,7 @@ from logictree.openquake.reach import MAGNITUDES
 from logictree.openquake.sources import scaling
 from logictree.openquake.sources.geometry import Panels, Section, SimpleFault, Surface, Zone
 from logictree.openquake.sources.listed import Cluster, RuptureList
-from logictree.openquake.sources.recurrence import ByPoint, GutenbergRichter
+from logictree.openquake.sources.recurrence import ByPoint, GutenbergRichter, Listed
 from logictree.openquake.sources.source import Conventions, Source
 from logictree_models.geometry import InterfaceSection, sphere
 
@@ -52,7 +52,8 @@ def differences(source: Source, mmax: float, given: Conventions) -> Iterator[str
 def _magnitudes(source: Source, given: Conventions) -> Iterator[str]:
     laws = source.mfd.laws if isinstance(source.mfd, ByPoint) else (source.mfd,)
     reach = given.reach
-    for law in {getattr(law, "magnitudes", None) or law.shape: law for law in laws if law.size}.values():
+    spans = (law.magnitudes if isinstance(law, Listed) else (law.mmin, law.mmax, law.width) for law in laws)
+    for law in dict(zip(spans, laws, strict=True)).values():
         centres = law.bins().magnitudes
         if any(0 < reach.low - centre < 1e-6 for centre in centres):
             yield (
@@ -115,8 +116,9 @@ def _section(section: Section, given: Conventions) -> Iterator[str]:
     ways = sphere.unit(stretches[stretches.any(axis=1)])
     if len(ways) > 1 and (ways @ ways.T).min() < math.cos(math.radians(_BEND)):
         yield (
-            "On a bent fault, OpenQuake takes Rx from the nearest stretch and Ry0 along the mean strike. "
-            "logictree takes both in the coordinates GC2, so the hanging-wall term differs past a bend"
+            "On a bent fault, OpenQuake takes Rx from the nearest stretch, Ry0 along the mean strike and "
+            "the dip of the skewed panels. logictree keeps the given dip and takes Rx and Ry0 in the "
+            "coordinates GC2, so the hanging-wall term differs past a bend"
         )
     if isinstance(section, Surface) and section.planar and section.dips_left():
         yield (

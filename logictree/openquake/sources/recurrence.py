@@ -1,6 +1,7 @@
 """OpenQuake's magnitude-frequency distributions, with the bins that it gives them."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -115,8 +116,8 @@ class GutenbergRichter:
 
     def edges(self, reach: Reach) -> tuple[float, float] | None:
         """Of the bins that the job counts."""
-        centres = [centre for centre in _centres(self.mmin, self.mmax, self.width) if reach.counts(centre)]
-        half = self.width / 2
+        centres, half = _centres(self.mmin, self.mmax, self.width), self.width / 2
+        centres = centres[bisect_left(centres, reach.low) : bisect_right(centres, reach.high)]
         return (round(centres[0] - half, 9), round(centres[-1] + half, 9)) if centres else None
 
     def fields(self, reach: Reach, step: float | None) -> dict[str, Any] | None:
