@@ -113,3 +113,15 @@ def test_sigma_models(options, tau, phi):
 def test_bad_options_are_refused(options, said):
     with pytest.raises(ValidationError, match=said):
         build_model("nga_east", options)
+
+
+def test_branches_that_share_a_scenario_give_what_each_gives_alone():
+    fields = {"mag": np.array([5.2, 5.2, 7.7]), "rrup": np.array([0, 33, 410.0]), "rjb": 9.0, "vs30": 300.0}
+    one, softer = Scenario(**fields), [("f4", [(0, -0.9), (0.01, -0.9), (10, -0.9)])]
+    changes = [{}, {"branch": 2}, {"site_branch": 1}, {"sigma_model": "epri"}, {"coefficients": softer}]
+    for change, periods in zip([*changes, {}, {}], [(0.2,)] * 6 + [(1.0,)], strict=True):
+        model = build_model("nga_east", {"branch": 1} | change)
+        for _ in range(2):
+            found = model.predict(one, periods)
+            np.testing.assert_array_equal(found, model.predict(Scenario(**fields), periods))
+            found[0][:] = 0  # the caller may write in what it is given

@@ -6,20 +6,30 @@ from logictree_models.arrays import Floats, Ints
 from logictree_models.gmm.scenario import Scenario, Values
 
 
-def bilinear(values: Floats, magnitudes: Floats, distances: Floats, s: Scenario, distance: Values) -> Floats:
-    """By (period, row), from `values` by (period, magnitude, distance). Beyond an edge, the edge's value.
+class Places:
+    """Where a scenario's rows lie among a table's magnitudes and distances. Beyond an edge, on the edge.
 
-    It is linear in whatever measure `distances` and `distance` share, such as their log.
+    Reading is linear in whatever measure `distances` and `distance` share, such as their log.
     """
-    m, up = _bracket(magnitudes, s.run_mag)
-    r, out = _bracket(distances, np.broadcast_to(distance, s.size))
-    if m.size * distances.size < s.size:
-        # With long runs of one magnitude, it is less work to interpolate each run's whole row first.
-        rows = values[:, m] + up[:, None] * (values[:, m + 1] - values[:, m])
-        return _along(rows, s.spread(np.arange(m.size)) * distances.size + r, out)
-    corner = s.spread(m) * distances.size + r
-    low, high = _along(values, corner, out), _along(values, corner + distances.size, out)
-    return low + s.spread(up) * (high - low)
+
+    def __init__(self, s: Scenario, magnitudes: Floats, distances: Floats, distance: Values) -> None:
+        below, up = _bracket(magnitudes, s.run_mag)
+        nearer, self._out = _bracket(distances, np.broadcast_to(distance, s.size))
+        # Each distinct magnitude's whole row of the table is interpolated first.
+        _, first, rows = np.unique(below + up, return_index=True, return_inverse=True)
+        self._below, self._up = below[first], up[first, None]
+        self._near = s.spread(rows) * distances.size + nearer
+        self._far = self._near + 1
+
+    def read(self, values: Floats) -> Floats:
+        """By (period, row), from `values` by (period, magnitude, distance)."""
+        low = values[:, self._below]
+        rows = (low + self._up * (values[:, self._below + 1] - low)).reshape(len(values), -1)
+        near, result = rows.take(self._near, axis=1), rows.take(self._far, axis=1)
+        result -= near
+        result *= self._out
+        result += near
+        return result
 
 
 def _bracket(known: Floats, wanted: Floats) -> tuple[Ints, Floats]:
@@ -27,12 +37,3 @@ def _bracket(known: Floats, wanted: Floats) -> tuple[Ints, Floats]:
     place = np.interp(wanted, known, np.arange(known.size, dtype=float))
     below = np.minimum(place.astype(np.int64), known.size - 2)
     return below, place - below
-
-
-def _along(values: Floats, index: Ints, fraction: Floats) -> Floats:
-    flat = values.reshape(len(values), -1)
-    near, result = flat.take(index, axis=1), flat.take(index + 1, axis=1)
-    result -= near
-    result *= fraction
-    result += near
-    return result

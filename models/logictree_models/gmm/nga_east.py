@@ -7,11 +7,11 @@ Range: M 4 to 8.2; Rrup to 1500 km; Vs30 200 to 3000 m/s; PGA and 0.01 to 10 s.
 Deviations: at 0.025 and 0.04 s, the coefficients of the site term and of sigma are interpolated.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cache
 from importlib.resources import files
 from math import log
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -20,7 +20,7 @@ from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 from logictree_models.gmm.base import Limits
 from logictree_models.gmm.coefficients import Coefficients, Column, Table, read_table
-from logictree_models.gmm.lookup import bilinear
+from logictree_models.gmm.lookup import Places
 from logictree_models.gmm.scenario import Scenario, Values
 from logictree_models.gmm.split import SplitModel, Variances
 from logictree_models.gmm.terms import AnyCase, ramp
@@ -107,39 +107,29 @@ class NGAEast(SplitModel):
         return frozenset({"mag", "rjb" if self.branch == "SP16" else "rrup"})
 
     def equations(self, s: Scenario, c: Coefficients) -> tuple[Floats, Variances]:
-        ln_y = _shahjouei_pezeshk(s, c) if self.branch == "SP16" else _tabulated(self.branch, s, c)
-        if s.vs30 < V_ROCK:
-            ln_y += self._site_term(max(s.vs30, 150), np.exp(ln_y[0]), c)
-        return ln_y, self._variances(s, c)
+        # A tree has each median under several sigmas, and each sigma under many medians.
+        inputs = self.coefficients, c.period.tobytes()
+        median = self.branch, self.site_branch, inputs
+        sigma = self.sigma_model, self.phi_model, self.tau_branch, self.phi_branch
+        ln_y = s.shared("nga_east median", median, lambda: self._ln_median(s, c, inputs))
+        return ln_y.copy(), s.shared(("nga_east sigma", sigma), inputs, lambda: self._variances(s, c))
 
     def _columns(self) -> dict[str, Column]:
         return super()._columns() | {"block": {period: index for index, period in enumerate(PERIODS)}}
 
-    def _site_term(self, vs30: float, rock_pga: Floats, c: Coefficients) -> Floats:
-        # Stewart et al.: from 3000 to 760 m/s, between the impedance and gradient profiles; then to Vs30
-        impedance = 0.1 + 0.667 * ramp(log(vs30), log(400), log(600))
-        f760 = impedance * c.f760i + (1 - impedance) * c.f760g
-        fade = ramp(log(vs30), log(V_ROCK), log(2000))
-        linear = fade * (c.c * np.log(np.clip(vs30, c.v1, c.v2) / 760) + f760)
-
-        # Hashash et al.
-        reference = np.where(c.period < 0.4, 760, V_ROCK)
-        f2 = c.f4 * (np.exp(c.f5 * (np.minimum(vs30, reference) - 360)) - np.exp(c.f5 * (reference - 360)))
-        strain = np.log1p(rock_pga / c.f3)
-        term = linear + f2 * (vs30 < c.vc) * strain
+    def _ln_median(self, s: Scenario, c: Coefficients, inputs: Hashable) -> Floats:
+        ln_y = _shahjouei_pezeshk(s, c) if self.branch == "SP16" else _tabulated(self.branch, s, c)
+        if s.vs30 >= V_ROCK:
+            return ln_y
+        ground = s.shared("nga_east ground", inputs, lambda: _ground(max(s.vs30, 150), c))
+        strain = np.log1p(np.exp(ln_y[0]) / c.f3)
+        ln_y += ground.linear + ground.f2 * strain
         if self.site_branch == 0:
-            return term
-
-        # The epistemic sigma of each part
-        sigma_760 = impedance * c.f760is + (1 - impedance) * c.f760gs
-        soft = (c.sig_l - c.sig_vc) * (np.maximum(c.vf - vs30, 0) / (c.vf - 200)) ** 2
-        stiff = (c.sig_u - c.sig_vc) * ramp(vs30, c.v2, 2000) ** 2
-        sigma_v = fade * (c.sig_vc + soft + stiff)
-        sigma_f2 = c.sig_c * ramp(log(vs30), log(1000), log(300))
-        sigma = np.sqrt(sigma_760**2 + sigma_v**2 + (sigma_f2 * strain) ** 2)
+            return ln_y
+        sigma = np.sqrt(ground.linear_variance + (ground.sigma_f2 * strain) ** 2)
         if self.site_branch == "usgs":  # the mean factor of branches at -1, 0 and 1 sigma
-            return term + np.log(0.63 + 0.37 * np.cosh(sigma))
-        return term + self.site_branch * sigma
+            return ln_y + np.log(0.63 + 0.37 * np.cosh(sigma))
+        return ln_y + self.site_branch * sigma
 
     def _variances(self, s: Scenario, c: Coefficients) -> Variances:
         m = s.run_mag
@@ -159,6 +149,35 @@ class NGAEast(SplitModel):
         if self.sigma_model != "single_station":
             phi = np.hypot(phi, _linear(vs30, (1200, 1500), (c.s2s1, c.s2s2)))
         return _linear(m, (4.5, 5, 5.5, 6.5), taus), phi
+
+
+class _Ground(NamedTuple):
+    """The site term is linear + f2 ln(1 + rock PGA / f3). The rest is its epistemic uncertainty."""
+
+    linear: Floats
+    f2: Floats
+    linear_variance: Floats
+    sigma_f2: Floats
+
+
+def _ground(vs30: float, c: Coefficients) -> _Ground:
+    # Stewart et al.: from 3000 to 760 m/s, between the impedance and gradient profiles; then to Vs30
+    impedance = 0.1 + 0.667 * ramp(log(vs30), log(400), log(600))
+    f760 = impedance * c.f760i + (1 - impedance) * c.f760g
+    fade = ramp(log(vs30), log(V_ROCK), log(2000))
+    linear = fade * (c.c * np.log(np.clip(vs30, c.v1, c.v2) / 760) + f760)
+
+    # Hashash et al.
+    reference = np.where(c.period < 0.4, 760, V_ROCK)
+    f2 = c.f4 * (np.exp(c.f5 * (np.minimum(vs30, reference) - 360)) - np.exp(c.f5 * (reference - 360)))
+
+    # The epistemic sigma of each part
+    sigma_760 = impedance * c.f760is + (1 - impedance) * c.f760gs
+    soft = (c.sig_l - c.sig_vc) * (np.maximum(c.vf - vs30, 0) / (c.vf - 200)) ** 2
+    stiff = (c.sig_u - c.sig_vc) * ramp(vs30, c.v2, 2000) ** 2
+    sigma_v = fade * (c.sig_vc + soft + stiff)
+    sigma_f2 = c.sig_c * ramp(log(vs30), log(1000), log(300))
+    return _Ground(linear, f2 * (vs30 < c.vc), sigma_760**2 + sigma_v**2, sigma_f2)
 
 
 def _epri(m: Floats, c: Coefficients) -> tuple[Floats, Floats]:
@@ -187,8 +206,12 @@ def _shahjouei_pezeshk(s: Scenario, c: Coefficients) -> Floats:
 
 def _tabulated(branch: str, s: Scenario, c: Coefficients) -> Floats:
     ln_medians, ln_distances = _medians(branch)
-    blocks = ln_medians[c.block[:, 0].astype(int)]
-    return bilinear(blocks, MAGNITUDES, ln_distances, s, np.log(np.maximum(s.rrup, LEAST_RRUP)))
+    places = s.shared(
+        "nga_east places",
+        ln_distances.tobytes(),
+        lambda: Places(s, MAGNITUDES, ln_distances, np.log(np.maximum(s.rrup, LEAST_RRUP))),
+    )
+    return places.read(ln_medians[c.block[:, 0].astype(int)])
 
 
 @cache

@@ -1,15 +1,17 @@
 """What a ground-motion model is asked about: many ruptures, seen from one site."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from math import nan
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from logictree_models.arrays import Floats, Ints
 
 Values = float | Floats
+T = TypeVar("T")
 Array = TypeVar("Array", Floats, Ints)
 
 DISTANCES = ("rrup", "rjb", "rx", "ry0", "rhyp", "repi")
@@ -55,6 +57,16 @@ class Scenario:
     def run_mag(self) -> Floats:
         """The magnitude of each run of rows. It broadcasts with `rake` and `dip`, but no other field."""
         return self._runs[0]
+
+    def shared(self, slot: Hashable, key: Hashable, make: Callable[[], T]) -> T:
+        """What the branches of one model would each work out alike. A slot keeps its last key's value."""
+        if slot not in self._slots or self._slots[slot][0] != key:
+            self._slots[slot] = key, make()
+        return self._slots[slot][1]
+
+    @cached_property
+    def _slots(self) -> dict[Hashable, tuple[Hashable, Any]]:
+        return {}
 
     def spread(self, values: Array) -> Array:
         """A new array with a column for each row, from `values` with one for each of `run_mag`."""

@@ -14,7 +14,7 @@ from pydantic import ConfigDict, Field
 from logictree_models.arrays import Floats
 from logictree_models.gmm.base import GroundMotionModel, Limits
 from logictree_models.gmm.coefficients import Coefficients, Column, Table
-from logictree_models.gmm.lookup import bilinear
+from logictree_models.gmm.lookup import Places
 from logictree_models.gmm.scenario import Scenario, Values
 
 Distance = Literal["rrup", "rjb", "rhyp", "repi"]
@@ -63,7 +63,12 @@ class TabulatedModel(GroundMotionModel):
     def _read(self, quantity: str, s: Scenario, c: Coefficients) -> Floats:
         values, magnitudes, distances = _arrays(self)
         blocks = values[self.quantities.index(quantity), c.block[:, 0].astype(int)]
-        return bilinear(blocks, magnitudes, distances, s, self._scaled(getattr(s, self.distance)))
+        places = s.shared(
+            "table",
+            (self.distance, self.magnitudes, self.distances),
+            lambda: Places(s, magnitudes, distances, self._scaled(getattr(s, self.distance))),
+        )
+        return places.read(blocks)
 
     def _scaled(self, distance: Values) -> Floats:
         """The log of distance; but linear below the first that is above 0."""
