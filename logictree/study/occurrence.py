@@ -1,11 +1,13 @@
 """Reads every kind of source, with those whose earthquakes are not independent: clusters and renewal."""
 
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from logictree.formats.files import InputFiles
-from logictree.schema.mistakes import gather, mapping, refuse
+from logictree.problems import nearest
+from logictree.schema.mistakes import Mistake, Mistakes, choose, gather, mapping, refuse, under
 from logictree.schema.run_schema import Integration
+from logictree.schema.source_schema import KINDS
 from logictree.study.clusters import ClusterReader, is_cluster
 from logictree.study.renewal import RenewalReader
 from logictree.study.rupture_sets import RuptureSetReader, is_rupture_set
@@ -21,7 +23,8 @@ class OccurrenceReader(SourceReader):
         self._sets = RuptureSetReader(self._layout, self._bin)
 
     def _groups_reached(self, value: Any) -> list[tuple[Groups, str]]:
-        if is_rupture_set(mapping(value, "{kind: fault, region: ..., ...}")):
+        _check_spelling(mapping(value, "{kind: fault, region: ..., ...}"))
+        if is_rupture_set(value):
             return []
         if not is_cluster(value):
             return super()._groups_reached(_poissonian(value))
@@ -47,6 +50,21 @@ class OccurrenceReader(SourceReader):
         rate, members = gather(steps)
         parts = tuple(RuptureSource(member, rate, ()) for member in members)
         return SourceLeaf("cluster", self._clusters.read(value).region, parts) if parts else None
+
+
+def _check_spelling(value: dict[str, Any]) -> None:
+    """Of the words that only this reader knows, so that it can suggest them."""
+    if "kind" in value:
+        with under("kind"):
+            choose(dict.fromkeys([*KINDS, "cluster", "rupture_set"]), value["kind"], "a kind of source")
+    for key in value:
+        if key != "renewal" and _nearly_renewal(key):
+            raise Mistakes(Mistake((key,), f"unknown key '{key}'", "did you mean 'renewal'?", at_key=True))
+
+
+@lru_cache(maxsize=256)
+def _nearly_renewal(key: str) -> bool:
+    return nearest(key, ["renewal"], 0.75) is not None
 
 
 def _poissonian(value: dict[str, Any]) -> dict[str, Any]:

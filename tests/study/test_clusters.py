@@ -161,3 +161,8 @@ def test_mistakes(tmp_path, source, subject, message):
     found = problems(tmp_path, study({"s": source}))
     assert found
     assert all(each.subject == subject and message in each.message for each in found), found
+
+
+def test_the_new_words_are_suggested(tmp_path):
+    for source, word in ((CLUSTER | {"kind": "clustre"}, "cluster"), (FAULT | {"renewl": BPT}, "renewal")):
+        assert [each.fix for each in problems(tmp_path, study({"s": source}))] == [f"did you mean '{word}'?"]
