@@ -128,7 +128,7 @@ def likeness(cells: Sequence[str], expect: Collection[str]) -> float:
 def with_units(header: Sequence[str], below: Sequence[str]) -> list[str] | None:
     """The headings with their units, if the row below them holds only units."""
     units = [cell.strip("()[] ") for cell in below]
-    if not any(map(kind_of, units)) or not all(kind_of(unit) or unit in ("", "-") for unit in units):
+    if not any(units) or not all(kind_of(unit) or unit in ("", "-") for unit in units):
         return None
     pairs = zip(header, [*units, *[""] * len(header)], strict=False)
     return [f"{heading} ({unit})" if heading and unit else heading for heading, unit in pairs]

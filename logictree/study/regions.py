@@ -39,7 +39,7 @@ from logictree_models.errors import ModelError
 from logictree_models.gmm import MODELS, GroundMotionModel, build_model, model_class
 from logictree_models.gmm.openquake import OpenQuakeModel
 from logictree_models.gmm.tabulated import TabulatedModel
-from logictree_models.units import LN_SIGMA, doubt
+from logictree_models.units import LN_SIGMA, PERIOD, doubt
 
 REMARKS = ("_", "note", "comment", "frequency")  # how the headings of columns that are no coefficients start
 
@@ -146,7 +146,8 @@ class RegionReader:
             try:
                 model.check_period(period)
             except ModelError as error:
-                gaps[imt] = Mistake(error.field, error.message, error.fix)
+                fix = error.fix if PERIOD.plausible(period) else f"if it is a frequency, write {period:g} Hz"
+                gaps[imt] = Mistake(error.field, error.message, fix)
         return self._equal.setdefault(model, model), gaps
 
     def _check_foreign(self, model: OpenQuakeModel, typed: str) -> None:

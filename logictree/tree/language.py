@@ -223,8 +223,8 @@ class Language:
         for chance, _ in points:
             fields = parameters | {"fractile": Scalar(chance, at)}
             plain = {key: item.value for key, item in fields.items() if isinstance(item, Scalar)}
-            if len(plain) == len(fields) and isinstance(number := worked(work, plain, at), float):
-                values.append(Scalar(Number(number, f"{number:.6g}", at), at))
+            if len(plain) == len(fields) and isinstance(number := worked(work, plain, at), Number):
+                values.append(Scalar(Number(number, f"{number:.6g}", at, number.unit), at))
             else:
                 values.append(Computed(fields, at, positions, work=work))
         return Choice(node, values, value.position, distribution=given)

@@ -197,7 +197,7 @@ class Measure:
         """The number in this unit. Anything that is no number is left for the caller to refuse."""
         if isinstance(value, float | int):
             if unit := getattr(value, "unit", ""):  # of a distribution's parameters, already converted
-                self.size(unit, f"{figure(value)} {unit}")
+                self.size(unit, unit)
             if not self.plausible(value) and value is not True and math.isfinite(value):
                 doubt(value, *self.complaint(value))
             return value
