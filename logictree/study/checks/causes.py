@@ -18,13 +18,15 @@ from logictree.schema import motion_schema, run_schema, source_schema
 from logictree.schema.fields import Schema
 from logictree_models.mfd import MFDS
 
-PATIENCE = 4.0  # CPU seconds for repairs, once FEWEST_TRIES have been made
-FEWEST_TRIES, MOST_TRIES = 4, 150
+PATIENCE = 2.0  # CPU seconds for repairs, once FEWEST_TRIES have been made
+FEWEST_TRIES, MOST_TRIES = 6, 60
 _OF_LAYOUT = re.compile(
     r"not valid YAML|unknown key|empty|wrong form|expected a (mapping|list)|is repeated|` without `|dash"
     r"|not a list|is not a mapping|branch has no|no list of weights|not a run, SSC|takes one node"
     r"|not a kind of source"
 )
+# A slip of layout nearly always sets off several errors, or one of these.
+_ALONE = re.compile("unknown key|dash|is repeated|` without `|a mapping, not|wrong form|is empty")
 _UNKNOWN = re.compile(r"unknown key '(\w+)'")
 
 Reading = Callable[[InputFiles], list[Problem]]
@@ -95,6 +97,8 @@ def _repaired(problems: list[Problem], files: InputFiles, read: Reading, effort:
     """The slips that explain the errors, and the errors that they leave. Empty if none is found."""
     before, stopped = set(map(_identity, problems)), _unparsed(problems)
     best: tuple[Problem, list[Problem], InputFiles] | None = None
+    if len(problems) == 1 and not stopped and not _ALONE.search(problems[0].message):
+        return []
     for path, repair in _repairs(problems, files):
         slip = Problem(Position(path, repair.line, repair.column), "", repair.message, repair.fix)
         mended = files.again({path: repair.text.encode()})
