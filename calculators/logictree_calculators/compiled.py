@@ -1,7 +1,7 @@
 """The one decorator for compiled code. Importing this module does not import numba; using it does.
 
-A compiled function may call only compiled functions of its own file: the cache is renewed when that
-file changes, and knows nothing of any other.
+The cache is renewed when a function's own file changes, or one of the modules that the file lists in
+`USES`. It may take compiled functions and constants from no others.
 """
 
 import hashlib
@@ -53,9 +53,9 @@ def on_compile(callback: Callable[[], object]) -> Iterator[None]:
 def _enable_cache(dispatcher: Any, function: Any) -> None:
     # numba writes its index before the code, and reuses file names. A second cold process could thus
     # load the code of an older source or another processor, unless the name tells those apart.
-    name = function.__qualname__
+    name, used = function.__qualname__, function.__globals__.get("USES", ())
     try:
-        function.__qualname__ = f"{name}-{_stamp(inspect.getfile(function))}"
+        function.__qualname__ = f"{name}-{_stamp(*map(inspect.getfile, (function, *used)))}"
         dispatcher.enable_caching()
         dispatcher.compile = partial(_compile, dispatcher, dispatcher.compile, function.__qualname__)
     except (OSError, RuntimeError):  # no source file, or no folder to write to
@@ -92,13 +92,13 @@ def _compile(dispatcher: Any, compile_: Callable[[Any], Any], name: str, signatu
 
 
 @cache
-def _stamp(source: str) -> str:
+def _stamp(*sources: str) -> str:
     import llvmlite.binding
     import numba
     from numba.core.codegen import get_host_cpu_features
 
     machine = f"{numba.__version__} {llvmlite.binding.get_host_cpu_name()} {get_host_cpu_features()}"
-    content = Path(source).read_bytes() + Path(__file__).read_bytes() + machine.encode()
+    content = b"".join(Path(source).read_bytes() for source in (*sources, __file__)) + machine.encode()
     return hashlib.sha256(content).hexdigest()[:10]
 
 

@@ -1,6 +1,6 @@
-"""The hazard curves of a leaf family."""
+"""The hazard curves of a leaf family, summed over its ruptures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import product
 
 import numpy as np
@@ -21,36 +21,42 @@ def hazard_curves(seismicity: Seismicity, variants: Sequence[Variant], block: Bl
     periods, columns = len(block.periods), len(seismicity.magnitudes)
     widths = [variant.width(block.ln_levels.shape[1]) for variant in variants]
     curves = np.zeros((len(block.sites), periods, len(seismicity.rates), sum(widths)))
-    groups = []
-    for median, members in by_median(variants):
-        merging = {index for index in members if may_merge(variants[index])}
-        work = sum(
-            (widths[index] - variants[index].inner_count) * len(variants[index].scatter.components)
-            for index in merging
-        )
-        groups.append((median, members, merging if work >= MERGE_FROM_LEVELS else set()))
     for sites in block.alike(variants, max(1, JOINT_VALUES // (periods * max(columns, 1) * sum(widths)))):
-        levels = [_ln_levels(variant, block, sites[0]) for variant in variants]
-        totals = [np.zeros((periods, len(sites) * columns, width)) for width in widths]
-        magnitudes = np.tile(seismicity.magnitudes, len(sites))
-        for batch in seismicity.joint_batches([block.sites[site] for site in sites], variants, periods):
-            motions = block.motions(batch, magnitudes, sites[0])
-            for median, members, merging in groups:
-                plain = merged = (motions.ln_median(median), batch.probability[None], batch.offsets[None])
-                if merging:
-                    width = BUCKET_WIDTH * min(variants[index].least_sigma for index in merging)
-                    nodes, offsets = merge(plain[0], batch, np.empty(0), width)
-                    merged = (nodes[0], nodes[1], offsets)
-                for index in members:
-                    rows = merged if index in merging else plain
-                    sigmas = motions.sigmas(variants[index].scatter, median.model)
-                    _add(
-                        variants[index], rows, index in merging, *sigmas, levels[index], batch, totals[index]
-                    )
+        batches = seismicity.joint_batches([block.sites[site] for site in sites], variants, periods)
+        totals = summed(batches, np.tile(seismicity.magnitudes, len(sites)), variants, block, sites[0])
         by_magnitude = np.concatenate(totals, axis=2).reshape(periods, len(sites), columns, sum(widths))
         for period, (place, site) in product(range(periods), enumerate(sites)):
             kernels.add_product(seismicity.rates, by_magnitude[period, place], curves[site, period])
     return {"rates": curves}
+
+
+def summed(
+    batches: Iterable[Batch], magnitudes: Floats, variants: Sequence[Variant], block: Block, site: int
+) -> list[Floats]:
+    """For each variant, the chance of exceedance by (period, magnitude, level), on the ground of a site."""
+    levels = [ln_levels_of(variant, block, site) for variant in variants]
+    totals = [np.zeros((len(each), len(magnitudes), each.shape[1])) for each in levels]
+    groups = []
+    for median, members in by_median(variants):
+        merging = {index for index in members if may_merge(variants[index])}
+        work = sum(
+            (levels[index].shape[1] - variants[index].inner_count) * len(variants[index].scatter.components)
+            for index in merging
+        )
+        groups.append((median, members, merging if work >= MERGE_FROM_LEVELS else set()))
+    for batch in batches:
+        motions = block.motions(batch, magnitudes, site)
+        for median, members, merging in groups:
+            plain = merged = (motions.ln_median(median), batch.probability[None], batch.offsets[None])
+            if merging:
+                width = BUCKET_WIDTH * min(variants[index].least_sigma for index in merging)
+                nodes, offsets = merge(plain[0], batch, np.empty(0), width)
+                merged = (nodes[0], nodes[1], offsets)
+            for index in members:
+                rows = merged if index in merging else plain
+                sigmas = motions.sigmas(variants[index].scatter, median.model)
+                _add(variants[index], rows, index in merging, *sigmas, levels[index], batch, totals[index])
+    return totals
 
 
 def _add(
@@ -103,7 +109,7 @@ def epsilon_range(scatter: Scatter) -> tuple[float, float]:
     return max(scatter.lower, kernels.CERTAIN), min(scatter.upper, kernels.NEVER)
 
 
-def _ln_levels(variant: Variant, block: Block, site: int) -> Floats:
+def ln_levels_of(variant: Variant, block: Block, site: int) -> Floats:
     if grid := variant.grid:
         return np.tile(grid.ln_levels, (len(block.periods), 1))
     shifted = block.ln_levels[:, None, :] - block.shifts(variant, site)[:, :, None]

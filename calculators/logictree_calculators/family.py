@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from logictree_calculators.motion import Median, Site, Variant
 from logictree_calculators.ruptures import Batch, FloatingRuptures, ZoneRuptures
 from logictree_calculators.ruptures.batch import in_order, pack
 from logictree_calculators.shortcuts import may_collapse
-from logictree_models.arrays import Floats
+from logictree_models.arrays import Bools, Floats
+from logictree_models.geometry import sphere
 
 Ruptures = FloatingRuptures | ZoneRuptures
 
@@ -31,11 +33,25 @@ class Seismicity:
     rates: Floats  # (recurrence, magnitude)
     max_distance: MaxDistance
 
+    @cached_property
+    def reach(self) -> float:
+        """How far beyond the circle `ruptures.cap` a site can lie, with some rupture counting."""
+        limits = max_distances(self.max_distance, self.magnitudes)
+        if isinstance(self.ruptures, ZoneRuptures):
+            return self.ruptures.reach(self.magnitudes, limits)
+        return float(limits.max(initial=0))
+
+    def reaches(self, sites: Sequence[Site]) -> Bools:
+        """False where a site is surely out of range."""
+        centre, radius = self.ruptures.cap
+        points = sphere.vectors([site.lon for site in sites], [site.lat for site in sites])
+        return sphere.arc(points, centre) <= radius + self.reach
+
     def batches(
         self, site: Site, variants: Sequence[Variant], periods: int, breaks: tuple[float, ...] = ()
     ) -> Iterator[Batch]:
         needs = frozenset().union(*(variant.needs for variant in variants))
-        options = needs, may_collapse(variants), breaks, _rows(periods)
+        options = needs, may_collapse(variants), breaks, batch_rows(periods)
         limits = max_distances(self.max_distance, self.magnitudes)
         return self.ruptures.batches(self.magnitudes, site.lon, site.lat, limits, *options)
 
@@ -51,10 +67,10 @@ class Seismicity:
             for place, site in enumerate(sites)
             for batch in self.batches(site, variants, periods)
         )
-        return pack(batches, _rows(periods), in_order)
+        return pack(batches, batch_rows(periods), in_order)
 
 
-def _rows(periods: int) -> int:
+def batch_rows(periods: int) -> int:
     return max(BATCH_VALUES // max(periods, 2), 4096)
 
 

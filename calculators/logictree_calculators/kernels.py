@@ -60,7 +60,7 @@ def survival(epsilon: float) -> float:
 
 
 @compiled(fastmath=True)
-def _truncated(epsilon: float, upper: float, beyond: float, within: float) -> float:
+def truncated(epsilon: float, upper: float, beyond: float, within: float) -> float:
     probability = min(max(survival(epsilon) - beyond, 0.0) * within, 1.0)
     return probability if epsilon < upper else 0.0
 
@@ -114,7 +114,7 @@ def add_exceedance(
                         exceeding = 0.0
                         for row in range(padded):
                             epsilon = (level - mu[row]) * inverse[row]
-                            exceeding += weight[row] * _truncated(epsilon, upper, beyond, within)
+                            exceeding += weight[row] * truncated(epsilon, upper, beyond, within)
                         sums[index] += share * exceeding
 
 
@@ -300,7 +300,7 @@ def add_by_epsilon(
                     for part in range(len(shares)):
                         inverse, share = inverses[part], shares[part] * level_shares[shift]
                         for row in range(padded):
-                            chance = _truncated((level - mu[row]) * inverse[row], upper, beyond, within)
+                            chance = truncated((level - mu[row]) * inverse[row], upper, beyond, within)
                             exceeding[row] += share * weight[row] * chance
                     by_distance, by_epsilon = 0.0, 0.0
                     for row in range(padded):

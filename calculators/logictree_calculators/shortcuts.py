@@ -17,6 +17,7 @@ from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 
 COLLAPSE_SIGMA = 0.3  # ruptures collapse by distance only if every sigma is at least this
+TABLE_EPSILONS = 2.0  # a distribution that is cut narrower is too like a step to tabulate
 SMOOTH_SIGMA = 0.1
 GRID_STEP = 0.2  # sigmas between the levels of a grid, which is read through six points
 STENCIL = 6
@@ -60,6 +61,12 @@ def may_merge(variant: Variant) -> bool:
 
 def may_collapse(variants: Sequence[Variant]) -> bool:
     return all(variant.least_sigma >= COLLAPSE_SIGMA and not variant.abrupt for variant in variants)
+
+
+def may_tabulate(variants: Sequence[Variant]) -> bool:
+    """With a grid of levels, merging by median is the quicker."""
+    wide = all(variant.scatter.upper - variant.scatter.lower >= TABLE_EPSILONS for variant in variants)
+    return wide and may_collapse(variants) and not any(variant.grid for variant in variants)
 
 
 def level_grid(variant: Variant, ln_levels: Floats, step: float) -> Grid:

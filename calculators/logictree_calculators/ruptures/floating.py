@@ -32,6 +32,12 @@ class FloatingRuptures:
         object.__setattr__(self, "rake", float(self.rake))
         object.__setattr__(self, "step", check_step(self.step))
 
+    @property
+    def cap(self) -> tuple[Floats, float]:
+        """The centre and radius of a circle that holds the surface."""
+        shape = _shape(self.surface)
+        return shape.centre, shape.radius
+
     def count(self, magnitudes: Floats) -> int:
         """The ruptures of the plain sum: exact on faults, an estimate on interfaces."""
         lengths, widths = np.array([(section.length, section.width) for section in self.surface.sections]).T

@@ -64,6 +64,10 @@ class ZoneRuptures:
     def __post_init__(self) -> None:
         object.__setattr__(self, "step", check_step(self.step))
 
+    @property
+    def cap(self) -> tuple[Floats, float]:
+        return self.zone.cap
+
     def count(self, magnitudes: Floats) -> int:
         """About how many ruptures the plain sum has."""
         magnitudes, depths = np.asarray(magnitudes, dtype=float), self.zone.hypocentres
