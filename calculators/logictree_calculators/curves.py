@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 
 FEW_EPICENTRES = 8  # are quicker summed than tabulated
+# A zone is summed after all where the table's estimated error is greater than DOUBT. Over many ruptures the
+# errors cancel more than the estimate allows for, and the sum is dear.
+DOUBT, DOUBT_OF_MANY, MANY_RUPTURES = 0.002, 0.01, 50_000
 
 
 def is_tabulated(seismicity: Seismicity, variants: Sequence[Variant]) -> bool:
@@ -31,48 +35,67 @@ def joint_curves(
 ) -> list[dict[str, Floats]]:
     """As `hazard_curves` of each, within the shortcuts' bound. None depends on which others are given."""
     shared = [each for each in seismicities if is_tabulated(each, variants)]
-    found = dict(zip(shared, _tabulated(shared, variants, block) if shared else [], strict=True))
+    found = _tabulated(shared, variants, block)
     return [
         {"rates": found[each]} if each in found else hazard_curves(each, variants, block)
         for each in seismicities
     ]
 
 
-def _tabulated(zones: Sequence[Seismicity], variants: Sequence[Variant], block: Block) -> list[Floats]:
+def _tabulated(
+    zones: Sequence[Seismicity], variants: Sequence[Variant], block: Block
+) -> dict[Seismicity, Floats]:
     edges = np.cumsum([0, *(variant.width(block.ln_levels.shape[1]) for variant in variants)])
-    found = [np.zeros((len(block.sites), len(block.periods), len(zone.rates), edges[-1])) for zone in zones]
+    shape = len(block.sites), len(block.periods)
+    found = {zone: np.zeros((*shape, len(zone.rates), edges[-1])) for zone in zones}
     by_axis: dict[Kind, list[int]] = defaultdict(list)
     for index, variant in enumerate(variants):
         by_axis[axis_of(variant.needs)].append(index)
     reached = [zone.reaches(block.sites) for zone in zones]
     for sites in block.alike(variants, len(block.sites)):
-        places = [(zone, site) for zone in range(len(zones)) for site in sites if reached[zone][site]]
-        for members in by_axis.values() if places else ():
+        own = {
+            zone: [site for site in sites if near[site]] for zone, near in zip(zones, reached, strict=True)
+        }
+        for members in by_axis.values():
             columns = np.concatenate([np.arange(edges[index], edges[index + 1]) for index in members])
-            pairs = [(zones[zone], site) for zone, site in places]
-            for (zone, site), rates in zip(
-                places, _pairs(pairs, [variants[i] for i in members], block), strict=True
-            ):
+            for (zone, site), rates in _on_one_ground(own, [variants[i] for i in members], block).items():
                 found[zone][site][..., columns] = rates
     return found
 
 
-def _pairs(pairs: list[tuple[Seismicity, int]], variants: Sequence[Variant], block: Block) -> list[Floats]:
-    """Each one's rates by (period, recurrence, level)."""
+def _on_one_ground(
+    sites: dict[Seismicity, list[int]], variants: Sequence[Variant], block: Block
+) -> dict[tuple[Seismicity, int], Floats]:
+    """Each zone's rates at each of its sites, by (period, recurrence, level)."""
+    pairs = [(zone, site) for zone, its_sites in sites.items() for site in its_sites]
+    if not pairs:
+        return {}
     try:
-        curves, doubtful = tabulated_curves(pairs, variants, block)
-    except ModelError:  # perhaps only at a node just beyond the ruptures
-        if len(pairs) > 1:
-            return [_pairs([pair], variants, block)[0] for pair in pairs]
-        return [_summed(*pairs[0], variants, block)]
+        curves, doubts = tabulated_curves(pairs, variants, block)
+    except ModelError:  # perhaps only at a node just beyond one zone's ruptures
+        if len(sites) == 1:
+            return _summed(pairs, variants, block)
+        parts = (_on_one_ground({zone: its_sites}, variants, block) for zone, its_sites in sites.items())
+        return {pair: rates for part in parts for pair, rates in part.items()}
     stops = np.cumsum([len(zone.rates) for zone, _ in pairs])
-    split = np.split(np.concatenate(curves, axis=2).transpose(1, 0, 2), stops[:-1], axis=1)
-    return [
-        _summed(*pair, variants, block) if doubt else rates
-        for pair, rates, doubt in zip(pairs, split, doubtful, strict=True)
-    ]
+    split = np.split(np.concatenate(curves, axis=1).transpose(0, 2, 1), stops[:-1], axis=1)
+    doubtful = [pair for pair, doubt in zip(pairs, doubts, strict=True) if _too_great(doubt, pair[0])]
+    return dict(zip(pairs, split, strict=True)) | _summed(doubtful, variants, block)
 
 
-def _summed(zone: Seismicity, site: int, variants: Sequence[Variant], block: Block) -> Floats:
-    alone = replace(block, sites=block.sites[site : site + 1], first_site=block.first_site + site)
-    return hazard_curves(zone, variants, alone)["rates"][0]
+def _too_great(doubt: float, zone: Seismicity) -> bool:
+    if doubt > DOUBT_OF_MANY:
+        return True
+    return doubt > DOUBT and zone.ruptures.count(zone.magnitudes) < MANY_RUPTURES
+
+
+def _summed(
+    pairs: list[tuple[Seismicity, int]], variants: Sequence[Variant], block: Block
+) -> dict[tuple[Seismicity, int], Floats]:
+    found: dict[tuple[Seismicity, int], Floats] = {}
+    for zone, group in groupby(pairs, lambda pair: pair[0]):
+        own = list(group)
+        sites = tuple(block.sites[site] for _, site in own)
+        part = replace(block, sites=sites, first_site=block.first_site + own[0][1])
+        found |= zip(own, hazard_curves(zone, variants, part)["rates"], strict=True)
+    return found

@@ -1,1 +1,1 @@
-"""Exceedance tabulated once for many zones and sites. A zone at a site is then a histogram times the table."""
+"""Exceedance tabulated once for many zones and sites. A zone at a site is a histogram times the table."""

@@ -11,7 +11,7 @@ from logictree_calculators.compiled import compiled
 from logictree_calculators.ruptures import collapse_kernel
 from logictree_calculators.ruptures.collapse_kernel import KINK, NEAR, SPAN, two_points
 from logictree_calculators.tables import lattice, lines
-from logictree_calculators.tables.lattice import BIN_BITS, BINS, ORIGIN, STENCIL
+from logictree_calculators.tables.lattice import BIN_BITS, BINS, MOST_NODES, ORIGIN, STENCIL, STEP
 from logictree_models.arrays import Floats, Ints
 
 RRUP, RJB, REPI, FAN = (int(lines.Kind[name]) for name in ("RRUP", "RJB", "REPI", "FAN"))
@@ -43,8 +43,10 @@ def gather(
     stencils: Floats,
     index: Ints,
 ) -> tuple[Floats, Floats, Floats]:
-    """Gives (weight, heaviest bin) by node, (distance, weight) by row, and the ruptures too near for a fan.
+    """Gives the nodes, the rows, and the ruptures that are too near for a fan.
 
+    A node has its weight, the heaviest bin before the next node, and the heaviest from three nodes before.
+    A row has its place among the nodes, and its weight.
     index[histogram] gets its first node, where its nodes start and stop, and where its rows do.
     """
     starts, order, bounds = _rings(repi)
@@ -54,7 +56,7 @@ def gather(
         np.empty(2 * len(repi) + 2 * len(bounds)),
     )
     bins, span = np.zeros((FAN_LINES if gatherings[:, 0].max() == FAN else 1, BINS, 4)), np.empty(2, np.int64)
-    nodes, rows, near = np.empty((1024, 2)), np.empty((1024, 2)), np.empty((1024, 4))
+    nodes, rows, near = np.empty((1024, 3)), np.empty((1024, 2)), np.empty((1024, 4))
     node_count = row_count = near_count = np.int64(0)
     shared = -1
     for each in range(len(gatherings)):
@@ -82,7 +84,10 @@ def gather(
                 else:
                     _into_line(places, held, count, copy, kind, middles, bins[0], span)
         for line in range(FAN_LINES if kind == FAN else 1):
-            nodes, rows = _with_room(nodes, node_count + 400), _with_room(rows, row_count + 2 * (span[1] + 1))
+            nodes, rows = (
+                _with_room(nodes, node_count + MOST_NODES),
+                _with_room(rows, row_count + 2 * (span[1] + 1)),
+            )
             entry = index[histogram + line]
             entry[1], entry[3] = node_count, row_count
             entry[0], node_count = _to_nodes(bins[line], span, before, stencils, nodes, node_count)
@@ -104,7 +109,7 @@ def _with_room(array: Floats, count: int) -> Floats:
 
 @compiled
 def _rings(repi: Floats) -> tuple[Ints, Ints, Floats]:
-    """A counting sort: where each ring starts in the order, the order, and each ring's least and most Repi."""
+    """A counting sort: where each ring starts, the order, and each ring's least and greatest Repi."""
     ring_of, counts, filled = np.empty(len(repi), np.int64), np.zeros(RINGS, np.int64), 0
     for point in range(len(repi)):
         ring_of[point] = (
@@ -210,7 +215,7 @@ def _turned(
     return len(repi)
 
 
-@compiled(fastmath=True, inline=True)
+@compiled(fastmath=True)
 def _bin(x: float) -> int:
     return np.uint64((np.float64(x + ORIGIN).view(np.int64) >> (52 - BIN_BITS)) - FIRST_BIN)  # type: ignore[return-value]
 
@@ -235,7 +240,8 @@ def _into_line(
         )
     least, most = span[0], span[1]
     for row in range(count):
-        if (weight := held[row]) > 0:
+        weight = held[row]
+        if weight > 0:
             at = _bin(along[row])
             d = along[row] - middles[at]
             bins[at, 0] += weight
@@ -301,7 +307,7 @@ def _to_nodes(
     first = max(before[low] - 2 - MARGIN, 0)
     stop = count + max(before[high] - 2, 0) + STENCIL + MARGIN - first
     for node in range(count, stop):
-        nodes[node, 0] = nodes[node, 1] = 0.0
+        nodes[node, 0] = nodes[node, 1] = nodes[node, 2] = 0.0
     for at in range(low, high + 1):
         m0, m1, m2 = bins[at, 0], bins[at, 1], bins[at, 2]
         if m0 > 0:
@@ -312,6 +318,9 @@ def _to_nodes(
                 )
                 nodes[start + np.uint64(point), 0] += weight
             nodes[own, 1] = max(nodes[own, 1], m0)
+    for node in range(count, stop):
+        for other in range(max(node - 3, count), node + 1):
+            nodes[node, 2] = max(nodes[node, 2], nodes[other, 1])
     return first, stop
 
 
@@ -332,7 +341,7 @@ def _to_rows(bins: Floats, span: Ints, middles: Floats, rows: Floats, count: int
             moments[0], moments[1], moments[2] = low, 0.0, 1e9
             moments[3], moments[4], moments[5], moments[6] = m0, m1, m2, m3
             for point in range(two_points(moments, x, w, np.int64(0))):
-                rows[count, 0], rows[count, 1] = x[point], w[point]
+                rows[count, 0], rows[count, 1] = math.log(1 + x[point] / ORIGIN) / STEP, w[point]
                 count += 1
             nearer, nearer_moment = nearer + m0, nearer_moment + m0 * low + m1
             m0 = m1 = m2 = m3 = 0.0

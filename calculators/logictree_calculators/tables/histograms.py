@@ -21,7 +21,7 @@ class Gathered(NamedTuple):
     """One zone, or one of its layers, at one site. See `histogram_kernel.gather`."""
 
     layout: Layout
-    index: Ints
+    places: Ints
     nodes: Floats
     rows: Floats
 
@@ -67,7 +67,7 @@ def near_batches(layout: Layout, near: Floats, needs: frozenset[str], rows: int)
 
 @dataclass(frozen=True, eq=False)
 class Histograms:
-    """Every use of a line by a histogram, in the order of the lines."""
+    """Every use of a line by a histogram, in the order of the lines and then of their first nodes."""
 
     sheaves: Floats  # rows of Sheaf, in order
     first_nodes: Ints  # by sheaf
@@ -79,7 +79,8 @@ class Histograms:
     columns: Ints
     factors: Floats
     weights: Floats  # by node
-    lumps: Floats  # the heaviest bin between that node and the next
+    heaviest: Floats  # of the bins between that node and the next
+    lumps: Floats  # likewise, from three nodes before
     rows: Floats
 
     @classmethod
@@ -102,7 +103,7 @@ class Histograms:
             nodes, rows = nodes + len(its_nodes), rows + len(its_rows)
         uses = np.concatenate(parts)
         lines = first_lines[uses[:, 7]] + uses[:, 8]
-        order = np.argsort(lines, kind="stable")
+        order = np.lexsort((uses[:, 0], lines))
         first, last = np.full(len(sheaves), 2**30), np.zeros(len(sheaves), np.int64)
         np.minimum.at(first, uses[:, 7], uses[:, 0])
         np.maximum.at(last, uses[:, 7], uses[:, 0] + uses[:, 2] - uses[:, 1])
@@ -118,5 +119,6 @@ class Histograms:
             np.concatenate(factors)[order],
             np.concatenate([each.nodes[:, 0] for _, each in gathered]),
             np.concatenate([each.nodes[:, 1] for _, each in gathered]),
+            np.concatenate([each.nodes[:, 2] for _, each in gathered]),
             np.concatenate([each.rows for _, each in gathered]),
         )

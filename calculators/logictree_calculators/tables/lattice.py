@@ -9,6 +9,7 @@ from logictree_models.arrays import Floats, Ints
 ORIGIN = 4.0  # km; a power of two. Nodes and bins are spaced in proportion to distance + ORIGIN
 STEP = 0.025  # between nodes, in ln(distance + ORIGIN)
 STENCIL = 6
+MOST_NODES = 400  # on a line
 BIN_BITS = 8  # the leading bits of a float number 256 bins to each doubling
 BINS = 13 << BIN_BITS  # half way round the globe
 

@@ -228,7 +228,7 @@ def line_fields(sheaves: Floats, line: Ints, x: Floats, axis: Kind) -> Fields:
 
 
 def _in_fan(share: Floats, rrup: Floats, width: Floats, dip: Floats, ztor: Floats) -> tuple[Floats, Floats]:
-    """Along and across strike from the centre of a rupture of no length, where Rx = share x hypot(Rx, Ry0)."""
+    """Along and across strike from a rupture of no length, where Rx = share x hypot(Rx, Ry0)."""
     sine, cosine = np.sin(np.radians(dip)), np.sin(np.radians(90 - dip))
 
     def solved(square: float | Floats, half_linear: float | Floats, constant: Floats) -> Floats:

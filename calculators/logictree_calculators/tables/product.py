@@ -17,9 +17,9 @@ from logictree_calculators.ruptures import Batch
 from logictree_calculators.tables.histograms import Histograms, gather, near_batches
 from logictree_calculators.tables.lattice import node_distances
 from logictree_calculators.tables.lines import FAN, Kind, axis_of, line_fields
-from logictree_models.arrays import Bools, Floats, Ints
+from logictree_models.arrays import Floats, Ints
 
-DOUBT = 0.002  # a zone whose estimated error is greater is summed without the table
+DENSE_VALUES = 2**22  # nodes x uses, of the lines that are tabulated together
 STAND_IN_EPSILONS = (1.5, 4.0)  # about where the error is estimated
 
 
@@ -34,10 +34,11 @@ class _Part(NamedTuple):
 
 def tabulated_curves(
     pairs: Sequence[tuple[Seismicity, int]], variants: Sequence[Variant], block: Block
-) -> tuple[list[Floats], Bools]:
-    """For each variant, rates by (recurrence of each pair in turn, period, level); and the pairs in doubt.
+) -> tuple[list[Floats], Floats]:
+    """For each variant, rates by (period, level, each pair's recurrences); and each one's doubt.
 
-    A pair is a zone and a site of the block. The variants read the same distances.
+    The doubt is the estimated relative error from corners in the models. A pair is a zone and a site of
+    the block. The variants read the same distances.
     """
     from logictree_calculators import kernels
     from logictree_calculators.tables import table_kernel
@@ -45,7 +46,7 @@ def tabulated_curves(
     needs, site = frozenset().union(*(variant.needs for variant in variants)), pairs[0][1]
     starts = np.cumsum([0, *(len(seismicity.rates) for seismicity, _ in pairs)])
     levels = [ln_levels_of(variant, block, site) for variant in variants]
-    curves = [np.zeros((starts[-1], *each.shape)) for each in levels]
+    curves = [np.zeros((*each.shape, starts[-1])) for each in levels]
     gathered = []
     for owner, (seismicity, at) in enumerate(pairs):
         for found, near in gather(seismicity, block.sites[at], needs):
@@ -56,11 +57,11 @@ def tabulated_curves(
                     summed(batches, seismicity.magnitudes, variants, block, at), curves, strict=True
                 ):
                     for period, by_magnitude in enumerate(total):
-                        product = np.zeros((len(seismicity.rates), own.shape[2]))
+                        product = np.zeros((len(seismicity.rates), own.shape[1]))
                         kernels.add_product(seismicity.rates, by_magnitude, product)
-                        own[starts[owner] : starts[owner + 1], period] += product
+                        own[period, :, starts[owner] : starts[owner + 1]] += product.T
     if not gathered:
-        return curves, np.zeros(len(pairs), bool)
+        return curves, np.zeros(len(pairs))
     held = Histograms.of(gathered)
     del gathered
 
@@ -71,11 +72,12 @@ def tabulated_curves(
     uses = np.column_stack([held.uses, starts[held.owners], counts, first_rate + held.columns * counts])
     slots = (np.cumsum(columns) - columns)[held.owners] + held.columns
     sums = np.zeros((len(STAND_IN_EPSILONS), columns.sum(), 3))
-    histograms = held.factors, held.weights, held.lumps
+    histograms = held.factors, held.weights, held.heaviest
 
     for part in _parts(held, needs, batch_rows(len(block.periods))):
+        dense = table_kernel.spread_out(part.lines, uses, held.factors, held.weights)
         motions = block.motions(part.batch, part.magnitudes, site)
-        roughness, bends, stand_in = np.zeros(len(part.batch)), np.zeros(len(part.batch)), None
+        roughness, bends, stand_in = np.zeros((3, len(part.batch)))
         for median, members in by_median(variants):
             ln_median = np.ascontiguousarray(motions.ln_median(median))
             for index in members:
@@ -85,23 +87,28 @@ def tabulated_curves(
                 sigmas = np.repeat(sigmas, np.diff(part.batch.offsets), axis=2) if by_run else sigmas
                 shares = np.array([component.probability for component in scatter.components])
                 table = ln_median, sigmas, shares, *epsilon_range(scatter), levels[index], part.lines
-                table_kernel.add_lines(*table, uses, *histograms, held.rows, rates, curves[index])
+                table_kernel.add_lines(
+                    *table, *dense, uses, held.factors, held.lumps, held.rows, rates, curves[index]
+                )
                 table_kernel.add_roughness(ln_median, sigmas[0], part.lines, roughness)
                 if part.fans.size:
                     bends[part.fans] = np.maximum(bends[part.fans], _bends(ln_median, sigmas[0], part.fans))
-                stand_in = ln_median[0] / variants[index].least_sigma if stand_in is None else stand_in
+                if index == 0:
+                    stand_in = ln_median[0] / variants[0].least_sigma
         for epsilon, total in zip(STAND_IN_EPSILONS, sums, strict=True):
             hazard = np.exp(epsilon * np.maximum(stand_in, -80))
             table_kernel.add_doubt(hazard, roughness, bends, part.lines, uses, *histograms, slots, total)
 
     for own, ln_levels in zip(curves, levels, strict=True):
         table_kernel.keep_falling(own, np.argsort(ln_levels, axis=1, kind="stable"))
-    return curves, _doubts([seismicity for seismicity, _ in pairs], sums) > DOUBT
+    return curves, _doubts([seismicity for seismicity, _ in pairs], sums)
 
 
 def _parts(held: Histograms, needs: frozenset[str], rows: int) -> Iterator[_Part]:
     used = np.flatnonzero(held.node_counts)
     sizes = held.node_counts[used] * np.diff(held.first_lines)[used]
+    uses = np.diff(held.first_uses[held.first_lines])[used]
+    sizes = np.maximum(sizes, held.node_counts[used] * uses * rows // DENSE_VALUES)
     new = (np.diff(held.sheaves[used, :2], axis=0) != 0).any(axis=1) | (np.diff(np.cumsum(sizes) // rows) > 0)
     for start, stop in pairwise([0, *(np.flatnonzero(new) + 1).tolist(), len(used)] if len(used) else []):
         yield _part(held, used[start:stop], needs)

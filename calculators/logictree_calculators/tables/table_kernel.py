@@ -1,11 +1,9 @@
 """Tabulates exceedance a line at a time, and multiplies it by every histogram that uses the line.
 
-`lines` has, for each line: where its values start and stop, its first node, and where its uses start and stop.
+`lines` has, by line: where its values start and stop, its first node, and where its uses start and stop.
 `uses` has, for each use: its first node, where its nodes start and stop, where its rows do, the first of
 its source's curves at its site, how many those are, and where their rates at its magnitude start.
 """
-
-import math
 
 import numpy as np
 
@@ -13,14 +11,42 @@ from logictree_calculators import kernels
 from logictree_calculators.compiled import compiled
 from logictree_calculators.kernels import LANES, NEVER, survival
 from logictree_calculators.tables import lattice
-from logictree_calculators.tables.lattice import ORIGIN, STENCIL, STEP
+from logictree_calculators.tables.lattice import MOST_NODES, STENCIL
 from logictree_models.arrays import Floats, Ints
 
 TOLERANCE = 5e-4  # of the rate so far, for what one line may add in error
 FLOOR = 1e-16  # of one event's chance: no error below it matters
 KINK_ERROR = 0.25  # of the heaviest bin at the kink x the fall of exceedance from node to node
 STEEP = 0.5  # the ratio from node to node below which six points do not follow a tail
+NEAREST = 8  # nodes from a histogram's first, of which about four lie before its ruptures
+TOGETHER = 4  # nodes in one step of the product
+MOST_ROWS = 2 * lattice.BINS + LANES
 USES = (kernels, lattice)
+
+
+@compiled
+def spread_out(lines: Ints, uses: Ints, factors: Floats, weights: Floats) -> tuple[Floats, Ints]:
+    """Each line's histograms side by side, by (node, use), and where each line's start.
+
+    The nodes run from a multiple of TOGETHER to another, so that sums are grouped alike whatever the range.
+    """
+    starts = np.zeros(len(lines) + 1, np.int64)
+    for line in range(len(lines)):
+        count = _padded(lines[line, 2] % TOGETHER + lines[line, 1] - lines[line, 0], TOGETHER)
+        starts[line + 1] = starts[line] + count * _padded(lines[line, 4] - lines[line, 3], LANES)
+    dense = np.zeros(starts[-1])
+    for line in range(len(lines)):
+        width, first = _padded(lines[line, 4] - lines[line, 3], LANES), lines[line, 2] // TOGETHER * TOGETHER
+        for use in range(lines[line, 3], lines[line, 4]):
+            at = starts[line] + (uses[use, 0] - first) * width + use - lines[line, 3]
+            for node in range(uses[use, 2] - uses[use, 1]):
+                dense[at + node * width] = factors[use] * weights[uses[use, 1] + node]
+    return dense, starts
+
+
+@compiled(inline=True)
+def _padded(count: int, unit: int) -> int:
+    return (count + unit - 1) // unit * unit
 
 
 @compiled(fastmath=True)
@@ -32,32 +58,32 @@ def add_lines(
     upper: float,
     ln_levels: Floats,
     lines: Ints,
+    dense: Floats,
+    starts: Ints,
     uses: Ints,
     factors: Floats,
-    weights: Floats,
     lumps: Floats,
     rows: Floats,
     rates: Floats,
     curves: Floats,
 ) -> None:
-    """Adds to curves[curve, period, level], from ln_median[period, value] and sigmas[component, period, value].
+    """Adds to curves[period, level, curve], from ln_median[period, value] and each component's sigmas.
 
     Where truncation ends a curve, or a tail is too steep to interpolate, a histogram's rows are summed
     one by one instead, with their medians and sigmas interpolated.
     """
     beyond = survival(upper) if upper < NEVER else 0.0
     within = 1.0 / (survival(lower) - beyond)
-    size = 4 * LANES * (400 // LANES)
-    chances, medians, inverses, tops = (
-        np.zeros(size),
-        np.zeros(size),
-        np.zeros((len(shares), size)),
-        np.empty(size),
-    )
-    placed = np.empty((2 + len(shares), 2 * lattice.BINS + LANES))
+    padded, tops = np.zeros(MOST_NODES + TOGETHER), np.empty(MOST_NODES)
+    medians, inverses = np.zeros(MOST_NODES), np.zeros((len(shares), MOST_NODES))
+    row_chances, row_medians = np.zeros(MOST_ROWS), np.zeros(MOST_ROWS)
+    row_inverses, totals = np.zeros((len(shares), MOST_ROWS)), np.empty(len(uses) + LANES)
     for line in range(len(lines)):
         start, count, first = lines[line, 0], lines[line, 1] - lines[line, 0], lines[line, 2]
-        for period in range(len(ln_median)):
+        padded[:TOGETHER] = 0.0
+        own = uses[lines[line, 3] : lines[line, 4]]
+        chances, own_factors = padded[first % TOGETHER :], factors[lines[line, 3] : lines[line, 4]]
+        for period in range(len(ln_median) if len(own) else 0):
             top = -1e300
             for node in range(count - 1, -1, -1):
                 medians[node] = ln_median[period, start + node]
@@ -66,39 +92,63 @@ def add_lines(
                     top = max(top, medians[node] + upper * sigmas[part, period, start + node])
                 tops[node] = top  # the highest level that this node or a further one can exceed
             for index in range(ln_levels.shape[1]):
-                level, stop = ln_levels[period, index], _reaching(tops, count, ln_levels[period, index])
-                if not stop:
+                level = ln_levels[period, index]
+                stop = _reaching(tops, count, level)
+                if first + stop <= own[0, 0]:
                     continue
                 _exceedance(level, medians, inverses, shares, upper, beyond, within, stop, chances)
-                for use in range(lines[line, 3], lines[line, 4]):
-                    low, held = uses[use, 0] - first, uses[use, 1]
-                    high = low + uses[use, 2] - held
+                chances[stop : stop + TOGETHER] = 0.0
+                reached = _multiply(padded, first, stop, own, dense[starts[line] : starts[line + 1]], totals)
+                sums = curves[period, index]
+                for use in range(reached):
+                    low, held, factor = own[use, 0] - first, own[use, 1], own_factors[use]
+                    high = low + own[use, 2] - held
                     end = min(high, stop)
                     while end > low and chances[end - 1] <= 0:
                         end -= 1
                     if end <= low:
                         continue
-                    total = _dot(weights[held : held + end - low], chances[low:end])
-                    error = _error(chances, lumps, held - low, low, end, high, upper < NEVER) * factors[use]
-                    curve, recurrences, at = uses[use, 5], uses[use, 6], uses[use, 7]
-                    own, doubtful = total * factors[use], False
-                    for recurrence in range(recurrences if error > FLOOR else 0):
-                        rate = rates[at + recurrence]
-                        doubtful |= (
-                            rate * (error - TOLERANCE * own)
-                            > TOLERANCE * curves[curve + recurrence, period, index]
-                        )
+                    total, error = totals[use], 0.0
+                    if upper < NEVER and end < high:
+                        fall = chances[end - 2] - chances[end - 1] if end - 1 > low else chances[low]
+                        error = KINK_ERROR * abs(fall) * lumps[held + end - low] * factor
+                    # At the nearest ruptures, a kink or a steep tail can put the whole sum out.
+                    if end < min(low + NEAREST, high) or (
+                        end > low + 5 and chances[low + 5] < STEEP * chances[low + 4]
+                    ):
+                        error = max(error, chances[low] * lumps[held + 5] * factor)
+                    curve, recurrences, at = (
+                        np.uint64(own[use, 5]),
+                        np.uint64(own[use, 6]),
+                        np.uint64(own[use, 7]),
+                    )
+                    excess, doubtful = error - TOLERANCE * total, False
+                    if excess > 0 and error > FLOOR:
+                        for recurrence in range(recurrences):
+                            doubtful |= rates[at + recurrence] * excess > TOLERANCE * sums[curve + recurrence]
                     if doubtful:
-                        own_rows = rows[uses[use, 3] : uses[use, 4]]
-                        number = _interpolate(own_rows, first, low, end, high, medians, inverses, placed)
-                        _exceedance(
-                            level, placed[1], placed[2:], shares, upper, beyond, within, number, placed[0]
+                        its_rows = rows[own[use, 3] : own[use, 4]]
+                        number = _interpolate(
+                            its_rows, first, low, end, high, medians, inverses, row_medians, row_inverses
                         )
-                        own = 0.0
+                        _exceedance(
+                            level,
+                            row_medians,
+                            row_inverses,
+                            shares,
+                            upper,
+                            beyond,
+                            within,
+                            number,
+                            row_chances,
+                        )
+                        total = 0.0
                         for row in range(number):
-                            own += factors[use] * own_rows[row, 1] * placed[0, row]
-                    for recurrence in range(recurrences if own > 0 else 0):
-                        curves[curve + recurrence, period, index] += rates[at + recurrence] * own
+                            total += its_rows[row, 1] * row_chances[row]
+                        total *= factor
+                    total = max(total, 0.0)
+                    for recurrence in range(recurrences):
+                        sums[curve + recurrence] += rates[at + recurrence] * total
 
 
 @compiled(inline=True)
@@ -111,12 +161,26 @@ def _reaching(tops: Floats, count: int, level: float) -> int:
     return low
 
 
-@compiled(fastmath=True)
-def _dot(left: Floats, right: Floats) -> float:
-    total = 0.0
-    for index in range(len(left)):
-        total += left[index] * right[index]
-    return total
+@compiled
+def _multiply(chances: Floats, first: int, stop: int, uses: Ints, dense: Floats, totals: Floats) -> int:
+    """Each use's total. Uses are in order of their first node; gives how many start before `stop`."""
+    width, reached, lanes = _padded(len(uses), LANES), 0, np.uint64(0)
+    origin = first // TOGETHER * TOGETHER
+    for node in range(0, first + stop - origin, TOGETHER):
+        while reached < len(uses) and uses[reached, 0] < origin + node + TOGETHER:
+            reached += 1
+        while lanes < reached:
+            for lane in range(LANES):
+                totals[lanes + np.uint64(lane)] = 0.0
+            lanes += np.uint64(LANES)
+        a, b, c, d = chances[node], chances[node + 1], chances[node + 2], chances[node + 3]
+        at, step = np.uint64(node * width), np.uint64(width)
+        for use in range(lanes):
+            near = a * dense[at + use] + b * dense[at + step + use]
+            totals[use] += near + (
+                c * dense[at + step + step + use] + d * dense[at + step + step + step + use]
+            )
+    return reached
 
 
 @compiled(fastmath=True)
@@ -142,41 +206,43 @@ def _exceedance(
             )
 
 
-@compiled(fastmath=True, inline=True)
-def _error(chances: Floats, lumps: Floats, shift: int, low: int, end: int, high: int, cut: bool) -> float:
-    """About the most by which interpolation errs, for a histogram on the nodes `low` to `high`."""
-    error = 0.0
-    if cut and end < high:
-        lump = 0.0
-        for node in range(max(end - 3, low), end + 1):
-            lump = max(lump, lumps[shift + node])
-        error = (
-            KINK_ERROR * lump * (chances[max(end - 2, low)] - (chances[end - 1] if end - 1 > low else 0.0))
-        )
-        if end < low + 2 * STENCIL:  # the kink is at the nearest ruptures, or even before them
-            error = max(error, chances[low] * lumps[shift + low + 4])
-    if end > low + STENCIL and chances[low + 5] < STEEP * chances[low + 4]:
-        error = max(error, chances[low + 4] * lumps[shift + low + 4])
-    return abs(error)
-
-
 @compiled(fastmath=True)
 def _interpolate(
-    rows: Floats, first: int, low: int, end: int, high: int, medians: Floats, inverses: Floats, placed: Floats
+    rows: Floats,
+    first: int,
+    low: int,
+    end: int,
+    high: int,
+    medians: Floats,
+    inverses: Floats,
+    row_medians: Floats,
+    row_inverses: Floats,
 ) -> int:
     """Fills in the median and the inverse sigmas of the rows short of the node `end`; gives their number."""
-    furthest, count = ORIGIN * math.expm1(STEP * (first + end)), 0
-    while count < len(rows) and rows[count, 0] < furthest:
-        place = math.log(1 + rows[count, 0] / ORIGIN) / STEP - first
+    count = 0
+    while count < len(rows) and rows[count, 0] < first + end:
+        place = rows[count, 0] - first
         node = min(max(int(place) - 2, low), high - STENCIL)
         a = place - node
         b, c, d, e, f = a - 1, a - 2, a - 3, a - 4, a - 5
         ab, cd, ef = a * b, c * d, e * f
-        w0, w1, w2 = -b * cd * ef / 120, a * cd * ef / 24, -ab * d * ef / 12
-        w3, w4, w5 = ab * c * ef / 12, -ab * cd * f / 24, ab * cd * e / 120
-        for part in range(1 + len(inverses)):
-            y = medians[node : node + STENCIL] if part == 0 else inverses[part - 1, node : node + STENCIL]
-            placed[1 + part, count] = w0 * y[0] + w1 * y[1] + w2 * y[2] + w3 * y[3] + w4 * y[4] + w5 * y[5]
+        lagrange = (
+            -b * cd * ef / 120,
+            a * cd * ef / 24,
+            -ab * d * ef / 12,
+            ab * c * ef / 12,
+            -ab * cd * f / 24,
+            ab * cd * e / 120,
+        )
+        value = 0.0
+        for point in range(STENCIL):
+            value += lagrange[point] * medians[np.uint64(node + point)]
+        row_medians[count] = value
+        for part in range(len(inverses)):
+            value = 0.0
+            for point in range(STENCIL):
+                value += lagrange[point] * inverses[part, np.uint64(node + point)]
+            row_inverses[part, count] = value
         count += 1
     return count
 
@@ -202,12 +268,12 @@ def add_doubt(
     uses: Ints,
     factors: Floats,
     weights: Floats,
-    lumps: Floats,
+    heaviest: Floats,
     slots: Ints,
     sums: Floats,
 ) -> None:
-    """Adds to sums[use's slot] a stand-in for its hazard, its error across a fan, and the square of that along
-    its line, whose sign is a matter of chance.
+    """Adds to sums[use's slot] a stand-in for its hazard, its error across a fan, and the square of that
+    along its line, whose sign is a matter of chance.
     """
     for line in range(len(lines)):
         for use in range(lines[line, 3], lines[line, 4]):
@@ -217,9 +283,9 @@ def add_doubt(
                 value = factors[use] * stand_in[shift + node]
                 hazard += weights[node] * value
                 across += weights[node] * value * bends[shift + node]
-                if lumps[node] > 0:
+                if heaviest[node] > 0:
                     along += (
-                        lumps[node] * value * max(roughness[shift + node], roughness[shift + node + 1])
+                        heaviest[node] * value * max(roughness[shift + node], roughness[shift + node + 1])
                     ) ** 2
             sums[slots[use], 0] += hazard
             sums[slots[use], 1] += across
@@ -229,8 +295,8 @@ def add_doubt(
 @compiled
 def keep_falling(curves: Floats, orders: Ints) -> None:
     """Where a curve is flat, interpolation must not make it rise. `orders` sorts each period's levels."""
-    for curve in range(len(curves)):
-        for period in range(len(orders)):
-            rates, after = curves[curve, period], 0.0
-            for index in orders[period, ::-1]:
-                rates[index] = after = max(after, rates[index])
+    for period in range(len(orders)):
+        for place in range(orders.shape[1] - 2, -1, -1):
+            rates, after = curves[period, orders[period, place]], curves[period, orders[period, place + 1]]
+            for curve in range(len(rates)):
+                rates[curve] = max(rates[curve], after[curve])

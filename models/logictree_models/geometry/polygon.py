@@ -125,25 +125,37 @@ def squares(polygon: Polygon, step: float) -> tuple[Floats, Floats]:
 
 
 def _squares(flat: shapely.Geometry, step: float) -> tuple[Floats, Floats, Floats]:
-    boundary = flat.boundary
-    shapely.prepare([flat, boundary])
-    bounds = np.reshape(flat.bounds, (2, 2)) / step
-    first, last = np.floor(bounds).astype(np.int64) + np.array([[-2], [2]])
-    x, y = np.meshgrid(*((np.arange(first[i], last[i] + 1) + 0.5) * step for i in (0, 1)), indexing="ij")
+    """Centroids and areas, by Green's theorem: each piece of the boundary adds or takes what is below it."""
+    corner = np.floor(np.array(flat.bounds[:2]) / step)
+    counts = (np.floor(np.array(flat.bounds[2:]) / step) - corner + 1).astype(np.int64)
+    own, below = np.zeros((2, 3, *counts))  # area, and its moments in x and y within the square
+    for number, ring in enumerate(shapely.get_rings(flat)):
+        line = _cut_at_whole_numbers(shapely.get_coordinates(ring) / step - corner)
+        square = np.clip(np.floor((line[:-1] + line[1:]) / 2), 0, counts - 1)
+        (x0, y0), (x1, y1) = (line[:-1] - square).T, (line[1:] - square).T
+        width = (x0 - x1) * (1 if ring.is_ccw == (number == 0) else -1)
+        under = [(y0 + y1) / 2, (x0 * (2 * y0 + y1) + x1 * (y0 + 2 * y1)) / 6, (y0**2 + y0 * y1 + y1**2) / 6]
+        at = (slice(None), *square.astype(np.int64).T)
+        np.add.at(own, at, width * np.array(under))
+        np.add.at(below, at, width * np.array([np.ones_like(x0), (x0 + x1) / 2, np.full_like(x0, 0.5)]))
+    own[..., :-1] += np.cumsum(below[..., :0:-1], axis=2)[..., ::-1]
+    i, j = np.nonzero(own[0] > max(1e-9 * min(1, flat.area / step**2), 1e-13))
+    area, x, y = own[:, i, j]
+    return (
+        (corner[0] + i + np.clip(x / area, 0, 1)) * step,
+        (corner[1] + j + np.clip(y / area, 0, 1)) * step,
+        area,
+    )
 
-    near = np.zeros(x.shape, dtype=bool)
-    i, j = (np.floor(shapely.get_coordinates(boundary.segmentize(step)) / step).astype(np.int64) - first).T
-    for di, dj in np.ndindex(3, 3):
-        near[i + di - 1, j + dj - 1] = True
-    half = step / 2
-    boxes = shapely.box(x[near] - half, y[near] - half, x[near] + half, y[near] + half)
-    crossed = shapely.intersects(boundary, boxes)
-    cut = np.zeros_like(near)
-    cut[near] = crossed
 
-    parts = shapely.intersection(boxes[crossed], flat)
-    parts = parts[shapely.area(parts) > 1e-9 * min(step**2, flat.area)]
-    part_x, part_y = shapely.get_coordinates(shapely.centroid(parts)).T
-    whole = ~cut & shapely.contains_xy(flat, x, y)
-    areas = np.append(np.full(whole.sum(), float(step) ** 2), shapely.area(parts))
-    return np.append(x[whole], part_x), np.append(y[whole], part_y), areas
+def _cut_at_whole_numbers(line: Floats) -> Floats:
+    """The line with a point wherever x or y is whole."""
+    places = [np.arange(len(line), dtype=float)]
+    for axis in line.T:
+        first = np.floor(np.minimum(axis[:-1], axis[1:])) + 1
+        counts = np.maximum(np.ceil(np.maximum(axis[:-1], axis[1:])) - first, 0).astype(np.int64)
+        side = np.repeat(np.arange(len(counts)), counts)
+        whole = first[side] + np.arange(len(side)) - (np.cumsum(counts) - counts)[side]
+        places.append(side + (whole - axis[side]) / np.diff(axis)[side])
+    along = np.sort(np.concatenate(places))
+    return np.column_stack([np.interp(along, places[0], axis) for axis in line.T])
