@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from logictree_calculators.exceedance import hazard_curves
-from logictree_calculators.family import Block, Seismicity
+from logictree_calculators.family import Block, Seismicity, site_vectors
 from logictree_calculators.motion import Variant
 from logictree_calculators.ruptures import ZoneRuptures
 from logictree_calculators.shortcuts import may_tabulate
@@ -17,7 +17,7 @@ from logictree_calculators.tables.product import tabulated_curves
 from logictree_models.arrays import Floats
 from logictree_models.errors import ModelError
 
-FEW_EPICENTRES = 8  # are quicker summed than tabulated
+FEW = 8  # a zone with no more epicentres, or magnitudes, is quickly summed
 # A zone is summed after all where the table's estimated error is greater than DOUBT. Over many ruptures the
 # errors cancel more than the estimate allows for, and the sum is dear.
 DOUBT, DOUBT_OF_MANY, MANY_RUPTURES = 0.002, 0.01, 50_000
@@ -27,7 +27,14 @@ def is_tabulated(seismicity: Seismicity, variants: Sequence[Variant]) -> bool:
     ruptures = seismicity.ruptures
     if not (isinstance(ruptures, ZoneRuptures) and may_tabulate(variants)) or ruptures.placement.strict:
         return False
-    return ruptures.zone.point_count(ruptures.step) > FEW_EPICENTRES
+    return min(ruptures.zone.point_count(ruptures.step), len(seismicity.magnitudes)) > FEW
+
+
+def seconds_in_table(seismicity: Seismicity, variants: Sequence[Variant], levels: int) -> float:
+    """A rough cost at one site and period, for sizing tasks."""
+    lines = len(seismicity.magnitudes) * (1 if all(axis_of(v.needs) != Kind.FAN for v in variants) else 20)
+    gathering = 3e-9 * min(seismicity.ruptures.count(seismicity.magnitudes), 1e6)
+    return 3e-4 + gathering + 4e-8 * lines * sum(variant.width(levels) for variant in variants)
 
 
 def joint_curves(
@@ -35,7 +42,7 @@ def joint_curves(
 ) -> list[dict[str, Floats]]:
     """As `hazard_curves` of each, within the shortcuts' bound. None depends on which others are given."""
     shared = [each for each in seismicities if is_tabulated(each, variants)]
-    found = _tabulated(shared, variants, block)
+    found = _tabulated(shared, variants, block) if shared else {}
     return [
         {"rates": found[each]} if each in found else hazard_curves(each, variants, block)
         for each in seismicities
@@ -51,7 +58,8 @@ def _tabulated(
     by_axis: dict[Kind, list[int]] = defaultdict(list)
     for index, variant in enumerate(variants):
         by_axis[axis_of(variant.needs)].append(index)
-    reached = [zone.reaches(block.sites) for zone in zones]
+    places = site_vectors(block.sites)
+    reached = [zone.reaches(places) for zone in zones]
     for sites in block.alike(variants, len(block.sites)):
         own = {
             zone: [site for site in sites if near[site]] for zone, near in zip(zones, reached, strict=True)

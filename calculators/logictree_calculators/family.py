@@ -41,11 +41,10 @@ class Seismicity:
             return self.ruptures.reach(self.magnitudes, limits)
         return float(limits.max(initial=0))
 
-    def reaches(self, sites: Sequence[Site]) -> Bools:
-        """False where a site is surely out of range."""
+    def reaches(self, sites: Floats) -> Bools:
+        """False where one of `site_vectors` is surely out of range."""
         centre, radius = self.ruptures.cap
-        points = sphere.vectors([site.lon for site in sites], [site.lat for site in sites])
-        return sphere.arc(points, centre) <= radius + self.reach
+        return sphere.arc(sites, centre) <= radius + self.reach
 
     def batches(
         self, site: Site, variants: Sequence[Variant], periods: int, breaks: tuple[float, ...] = ()
@@ -68,6 +67,10 @@ class Seismicity:
             for batch in self.batches(site, variants, periods)
         )
         return pack(batches, batch_rows(periods), in_order)
+
+
+def site_vectors(sites: Sequence[Site]) -> Floats:
+    return sphere.vectors([site.lon for site in sites], [site.lat for site in sites])
 
 
 def batch_rows(periods: int) -> int:

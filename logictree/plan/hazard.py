@@ -81,7 +81,8 @@ class Hazard:
             task = Task(STATISTICS, "the statistics", partial(self.summarise, places), count=0)
             graph.add_node(task)
             statistics |= dict.fromkeys(places, task)
-        for bundle in bundled(leaves.tasks(sites), partial(self._share, seconds)):
+        for calls in bundled(leaves.together(leaves.tasks(sites)), partial(self._share, seconds)):
+            bundle = [each for call in calls for each in call]
             task = self._task(bundle)
             blocks = {(leaves.sites(each), each.imts) for each in bundle}
             needing = (statistics[place] for block in blocks for place in product(*block))
@@ -100,10 +101,11 @@ class Hazard:
             by_source[:, term.source] += terms[:, index]
         return found | {"by_source": by_source, "mean": by_source.sum(axis=1)}
 
-    def _share(self, seconds: float, task: LeafTask) -> float:
-        """Of a bundle."""
-        family, cells = self.leaves.families[task.family], len(self.leaves.sites(task)) * len(task.imts)
-        return cells * max(family.seconds / seconds, family.bytes / BUNDLE_BYTES)
+    def _share(self, seconds: float, tasks: list[LeafTask]) -> float:
+        """Of a bundle, for tasks of one block."""
+        families = (self.leaves.families[task.family] for task in tasks)
+        cells = len(self.leaves.sites(tasks[0])) * len(tasks[0].imts)
+        return cells * sum(max(family.seconds / seconds, family.bytes / BUNDLE_BYTES) for family in families)
 
     def _task(self, bundle: list[LeafTask]) -> Task:
         families = [self.leaves.families[task.family] for task in bundle]

@@ -13,7 +13,7 @@ from logictree.cluster.cache import Cache
 from logictree.cluster.task import Arrays, Store, attempt
 from logictree.plan.keys import Keys
 from logictree.plan.plan import Plan
-from logictree_calculators.exceedance import hazard_curves
+from logictree_calculators.curves import joint_curves
 from logictree_calculators.family import Block, Seismicity
 from logictree_calculators.motion import Variant
 
@@ -28,6 +28,7 @@ class Family:
     seismicity: Seismicity
     variants: tuple[Variant, ...]
     motion: int  # equal where the variants are the same
+    tabulated: bool
     sites: int
     imt_blocks: tuple[tuple[int, ...], ...]
     seconds: float  # roughly, for one site and IMT
@@ -65,6 +66,7 @@ class Leaves:
                 seismicity,
                 variants,
                 motions.setdefault(each.motion, len(motions)),
+                each.tabulated,
                 each.sites,
                 tuple(each.imt_blocks),
                 each.seconds,
@@ -91,10 +93,18 @@ class Leaves:
     def count(self, sites: int) -> int:
         return sum(-(-sites // family.sites) * len(family.imt_blocks) for family in self.families)
 
-    def call_of(self, task: LeafTask) -> tuple[int, int, tuple[int, ...], int]:
+    def call_of(self, task: LeafTask) -> tuple[int, int, tuple[int, ...], int, bool]:
         """Equal for tasks of one block under one ground motion."""
         family = self.families[task.family]
-        return task.first_site, -family.sites, task.imts, family.motion
+        return task.first_site, -family.sites, task.imts, family.motion, not family.tabulated
+
+    def together(self, tasks: Iterable[LeafTask]) -> Iterator[list[LeafTask]]:
+        """Neighbours that share a table of exceedance, and the others one by one."""
+        for _, group in groupby(tasks, self.call_of):
+            members = list(group)
+            yield from (
+                [members] if self.families[members[0].family].tabulated else ([task] for task in members)
+            )
 
     def sites(self, task: LeafTask) -> range:
         last = min(task.first_site + self.families[task.family].sites, len(self.whole.sites))
@@ -116,14 +126,21 @@ class Leaves:
 
     def curves(self, tasks: Sequence[LeafTask], store: Store) -> Arrays:
         """Each task's rates by (site, IMT, recurrence, column), from the cache or computed."""
-        curves = {}
+        curves: Arrays = {}
         for block, keys in self._calls(tasks):
-            for task, key in keys.items():
-                family = self.families[task.family]
-                if (arrays := store.get(key)) is None:
-                    compute = partial(hazard_curves, family.seismicity, family.variants, block)
-                    store.put(key, arrays := attempt(family.description, compute))
-                curves[task] = arrays["rates"]
+            found = {task: store.get(key) for task, key in keys.items()}
+            for members in self.together(task for task, arrays in found.items() if arrays is None):
+                families = [self.families[task.family] for task in members]
+                compute = partial(
+                    joint_curves, [each.seismicity for each in families], families[0].variants, block
+                )
+                others = f", or one of the {len(members) - 1} zones computed with it" if members[1:] else ""
+                for task, arrays in zip(
+                    members, attempt(families[0].description + others, compute), strict=True
+                ):
+                    store.put(keys[task], arrays)
+                    found[task] = arrays
+            curves |= {task: arrays["rates"] for task, arrays in found.items() if arrays}
         return curves
 
     def cells(self, places: Iterable[tuple[int, int]], *curves: Mapping) -> list[Cell]:

@@ -1,6 +1,7 @@
 """The plan of a run: a DAG from geometries and ground-motion models, through leaf families, to statistics."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import networkx as nx
 import numpy as np
@@ -9,13 +10,16 @@ from logictree.aggregate.curves import SourceInRegion
 from logictree.plan.families import MotionFamily, SourceFamily, motion_families, source_families
 from logictree.study.settings import Settings
 from logictree.tree.tree import Tree
+from logictree_calculators.curves import is_tabulated, seconds_in_table
 from logictree_calculators.exceedance import seconds_a_period
-from logictree_calculators.family import Block
+from logictree_calculators.family import Block, site_vectors
 
 TASK_SECONDS = 0.3  # sites are added to a task up to this,
 LONG_TASK_SECONDS = 8.0  # and its periods are halved beyond this
 SITES_BYTES = 2**19  # of one source's curves. Every source's are held at once for the statistics,
 PERIODS_BYTES = 2**22  # so these bound the memory, however many sites and periods there are
+# Zones that share a table take the same sites together, as many as keep TABLE_CURVES curves within its bytes.
+TABLE_BYTES, TABLE_CURVES, TABLE_SITES = 2**26, 128, 32
 STATISTICS = "statistics"
 
 
@@ -30,6 +34,7 @@ class LeafFamily:
     seconds: float  # roughly, for one site and IMT
     sites: int
     periods: int
+    tabulated: bool  # it shares a table of exceedance with the like families of its motion
 
     @property
     def imt_blocks(self) -> list[tuple[int, ...]]:
@@ -56,6 +61,7 @@ class Plan:
         self.ln_levels = np.log(
             [(*levels, *levels[-1:] * (most - len(levels))) for levels in settings.levels]
         )
+        places = site_vectors(self.sites)
         self.dag = nx.DiGraph()
         self.terms: list[SourceInRegion] = []
         regions = {
@@ -68,12 +74,21 @@ class Plan:
             geometries, activities = source_families(
                 subtree, name, settings.run.integration.max_distance_in(name)
             )
-            for motion in motions:
-                for geometry in geometries:
-                    seconds = seconds_a_period(geometry.seismicity, motion.variants, most)
-                    size = self._block_size(geometry, motion, seconds)
-                    family = LeafFamily(len(self.terms), subtree.name, geometry, motion, seconds, *size)
-                    self.dag.add_edges_from([(geometry, family), (motion, family), (family, STATISTICS)])
+            # A source out of every site's range has no curves, unless it joins others in a cluster.
+            near = [g for g in geometries if activities.clusters or g.seismicity.reaches(places).any()]
+            for motion, geometry in product(motions, near):
+                tabulated = is_tabulated(geometry.seismicity, motion.variants)
+                cost = seconds_in_table if tabulated else seconds_a_period
+                seconds = cost(geometry.seismicity, motion.variants, most)
+                size = (
+                    self._table_size(geometry, motion)
+                    if tabulated
+                    else self._block_size(geometry, motion, seconds)
+                )
+                family = LeafFamily(
+                    len(self.terms), subtree.name, geometry, motion, seconds, *size, tabulated
+                )
+                self.dag.add_edges_from([(geometry, family), (motion, family), (family, STATISTICS)])
             self.terms.append(SourceInRegion(source, region, activities, lookup, inner))
 
     @property
@@ -85,6 +100,20 @@ class Plan:
         return Block(
             self.sites[first_site : first_site + sites], first_site, periods, imts, self.ln_levels[list(imts)]
         )
+
+    def _table_size(self, geometry: SourceFamily, motion: MotionFamily) -> tuple[int, int]:
+        size = 8 * sum(variant.width(self.ln_levels.shape[1]) for variant in motion.variants)
+        size *= max(TABLE_CURVES, 4 * geometry.siblings)
+        sites, periods = 1, 1 << (len(self.ln_levels) - 1).bit_length()
+        while periods > 1 and size * min(periods, len(self.ln_levels)) > TABLE_BYTES:
+            periods //= 2
+        # A few sites still make several blocks, to keep the cores busy.
+        while (
+            sites < min(TABLE_SITES, len(self.sites) / 4)
+            and 2 * sites * size * len(self.ln_levels) <= TABLE_BYTES
+        ):
+            sites *= 2
+        return sites, periods
 
     def _block_size(self, geometry: SourceFamily, motion: MotionFamily, seconds: float) -> tuple[int, int]:
         size = (

@@ -135,7 +135,7 @@ def _squares(flat: shapely.Geometry, step: float) -> tuple[Floats, Floats, Float
         (x0, y0), (x1, y1) = (line[:-1] - square).T, (line[1:] - square).T
         width = (x0 - x1) * (1 if ring.is_ccw == (number == 0) else -1)
         under = [(y0 + y1) / 2, (x0 * (2 * y0 + y1) + x1 * (y0 + 2 * y1)) / 6, (y0**2 + y0 * y1 + y1**2) / 6]
-        at = (slice(None), *square.astype(np.int64).T)
+        at: Any = (slice(None), *square.astype(np.int64).T)
         np.add.at(own, at, width * np.array(under))
         np.add.at(below, at, width * np.array([np.ones_like(x0), (x0 + x1) / 2, np.full_like(x0, 0.5)]))
     own[..., :-1] += np.cumsum(below[..., :0:-1], axis=2)[..., ::-1]
