@@ -75,7 +75,7 @@ class Plan:
                 subtree, name, settings.run.integration.max_distance_in(name)
             )
             # A source out of every site's range has no curves, unless it joins others in a cluster.
-            near = [g for g in geometries if activities.clusters or g.seismicity.reaches(places).any()]
+            near = [g for g in geometries if len(activities.clusters) or g.seismicity.reaches(places).any()]
             for motion, geometry in product(motions, near):
                 tabulated = is_tabulated(geometry.seismicity, motion.variants)
                 cost = seconds_in_table if tabulated else seconds_a_period
