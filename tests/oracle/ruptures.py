@@ -61,7 +61,10 @@ def _long_term_rates(source, step, area):
 
 def ruptures(source, site, integration):
     """Yields a mapping of arrays for each magnitude: `rate`, and what a ground-motion model reads."""
-    found = _fault if source["kind"] == "fault" else _points
+    from tests.oracle.grids import grid_ruptures
+
+    plain = source["kind"] == "area" or not (source.get("cell") or isinstance(source.get("points"), dict))
+    found = _fault if source["kind"] == "fault" else _points if plain else grid_ruptures
     for rows in found(source, site, integration):
         arrays = dict(
             zip(rows, (array.ravel() for array in np.broadcast_arrays(*rows.values())), strict=True)
@@ -74,7 +77,7 @@ def ruptures(source, site, integration):
             yield {name: array[near].astype(float) for name, array in arrays.items()}
 
 
-def _area_of(magnitude, scaling, rake):
+def area_of(magnitude, scaling, rake):
     if scaling == "peer":
         return 10 ** (magnitude - 4)
     a, b = (-3.42, 0.90) if not 45 <= abs(rake) <= 135 else (-3.99, 0.98) if rake > 0 else (-2.87, 0.82)
@@ -93,7 +96,7 @@ def _fault(source, site, integration):
     width = (source["lower_depth"] - top) / sin
     rule = source.get("rupture", {})
     for magnitude, rate in magnitude_rates(source, integration.get("magnitude_step", 0.05), length * width):
-        area = _area_of(magnitude, rule.get("scaling", "wc94_area"), source["rake"])
+        area = area_of(magnitude, rule.get("scaling", "wc94_area"), source["rake"])
         w = min(max(np.sqrt(area / rule.get("aspect_ratio", 2)), area / length), width)
         span = min(area / w, length)
         counts = [max(1, int(np.ceil(room / step - 1e-6))) for room in (length - span, width - w)]
