@@ -63,7 +63,8 @@ def ruptures(source, site, integration):
     """Yields a mapping of arrays for each magnitude: `rate`, and what a ground-motion model reads."""
     from tests.oracle.grids import grid_ruptures
 
-    plain = source["kind"] == "area" or not (source.get("cell") or isinstance(source.get("points"), dict))
+    tabled = any(isinstance(source.get(key), dict) for key in ("points", "rupture"))
+    plain = source["kind"] == "area" or not (tabled or source.get("cell"))
     found = _fault if source["kind"] == "fault" else _points if plain else grid_ruptures
     for rows in found(source, site, integration):
         arrays = dict(
