@@ -12,7 +12,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 import shapely
-from pyogrio import raw
+from pyogrio import __gdal_version__, raw
 from pyproj import Transformer
 
 import logictree
@@ -33,11 +33,14 @@ FAULTS = [
 ]
 ZONES = [("Near", shapely.MultiPolygon([(OUTER, [HOLE]), (ISLAND, [])]))]
 DRIVERS = {".shp": "ESRI Shapefile", ".gpkg": "GPKG", ".geojson": "GeoJSON", ".kml": "KML"}
+KML_FIELDS_FROM = (3, 12)
 RIDGE = {"where": {"FAULT_NAME": "Ridge"}}
 
 
 def export(path, features=FAULTS, crs="EPSG:32632", declared=True, **options):
     """As a GIS program would, through GDAL."""
+    if path.suffix == ".kml" and __gdal_version__ < KML_FIELDS_FROM:
+        pytest.skip("this GDAL writes a KML file's first two fields as its name and description")
     to_map = Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform
     shapes = [shapely.transform(each, lambda xy: np.column_stack(to_map(*xy.T))) for _, each in features]
     columns = [np.array([name for name, _ in features], object), np.arange(len(features), dtype=float)]
