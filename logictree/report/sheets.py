@@ -2,6 +2,7 @@
 
 import gc
 import math
+import os
 import pickle
 import subprocess
 import sys
@@ -35,10 +36,11 @@ def writing_sheets(path: Path, sheets: Sheets) -> Iterator[Callable[[Sheets], No
         write_sheets(path, [sheets, last])
         return
     command = [sys.executable, "-P", __file__, str(path)]
+    # A pipe holds little, and the block must not wait for it to be read: so a thread sends the rows.
     with (
         subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as writer,
         ThreadPoolExecutor(1) as sender,
-    ):  # a pipe holds little, and the block must not wait
+    ):
 
         def send(part: Sheets) -> None:
             sender.submit(_send, writer.stdin, pickle.dumps(part), part is last)
@@ -87,17 +89,16 @@ def _write_sheet(book: Workbook, name: str, rows: list[Row]) -> None:
         longest = max((len(value) for value in values if isinstance(value, str)), default=0)
         sheet.set_column(column, column, min(max(longest + 2, 12), 70))
     write_text, write_number = sheet.write_string, sheet.write_number
+    finite = math.isfinite
     for number, row in enumerate(rows):
         for column, value in enumerate(row):
             if isinstance(value, str):
                 if value:
                     write_text(number, column, _storable(value), None if number else bold)
-            elif value is None or math.isnan(value):
-                continue
-            elif math.isinf(value):  # Excel has no infinite numbers
-                write_text(number, column, str(value))
-            else:
+            elif value is not None and finite(value):
                 write_number(number, column, float(f"{value:.10g}"))
+            elif value is not None and math.isinf(value):  # Excel has no infinite numbers
+                write_text(number, column, str(value))
 
 
 def _storable(text: str) -> str:
@@ -108,3 +109,4 @@ def _storable(text: str) -> str:
 if __name__ == "__main__":
     gc.disable()  # every cell lives to the end
     write_sheets(Path(sys.argv[1]), (pickle.load(sys.stdin.buffer) for _ in range(2)))
+    os._exit(0)  # without freeing them one by one
