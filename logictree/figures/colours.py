@@ -12,21 +12,21 @@ PALETTE = (
 )
 
 
-def source_styles(count: int, together: Sequence[Sequence[int]]) -> list[int]:
-    """A place in the palette for each source. `together` has the groups that share a figure, largest first.
+def source_styles(count: int, *rounds: Sequence[Sequence[int]]) -> list[int]:
+    """A place in the palette for each source. A round has groups of sources that should differ, as they
+    share a figure. Its sources choose before those of the next.
 
     A few sources go by their order in the file, so that no edit of a weight changes a colour.
     """
-    if count <= len(PALETTE):
-        return list(range(count))
-    beside: dict[int, Counter[int]] = {}
-    for group in dict.fromkeys(map(tuple, together)):
-        for source in group:
-            beside.setdefault(source, Counter()).update(group)
     styles: dict[int, int] = {}
-    for source, others in beside.items():
-        clashes = Counter[int]()
-        for other in others.keys() & styles.keys():
-            clashes[styles[other]] += others[other]
-        styles[source] = min(range(len(PALETTE)), key=clashes.__getitem__)
+    for groups in rounds if count > len(PALETTE) else ():
+        beside: dict[int, Counter[int]] = {}
+        for group in dict.fromkeys(map(tuple, groups)):
+            for source in group:
+                beside.setdefault(source, Counter()).update(group)
+        for source, others in beside.items():
+            clashes = Counter[int]()
+            for other in others.keys() & styles.keys():
+                clashes[styles[other]] += others[other]
+            styles.setdefault(source, min(range(len(PALETTE)), key=clashes.__getitem__))
     return [styles.get(source, source % len(PALETTE)) for source in range(count)]

@@ -114,8 +114,8 @@ class RunSummary:
 
     @cached_property
     def _source_styles(self) -> list[int]:
-        many = len(self.sources) > len(PALETTE)
-        return source_styles(len(self.sources), self.leading_sources if many else ())
+        wider = [ranks[: len(PALETTE)] for ranks in self.source_ranks]
+        return source_styles(len(self.sources), self.leading_sources, wider)
 
     def source_key(self, source: int) -> Key:
         """Its colour and dashes are the same in every figure."""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from logictree.aggregate.spectra import off_curve_note
+from logictree.figures.maps.sources import MOST_NUMBERS
 from logictree.figures.summary import RunSummary
 from logictree.figures.svg import as_markup
 from logictree.figures.tornado import ranked_nodes
@@ -291,4 +292,5 @@ def source_inventory(found: RunSummary) -> str:
         "No.", "Source", "Kind", "Region", "Leaves", "Weight active", "Length (km)", "Cells", "Dips to",
         "Magnitudes", "Mean moment rate (dyne&#8209;cm/yr)",
     )  # fmt: skip
-    return table("Sources, numbered as on the maps. Ranges are over the leaves.", header, rows, 4)
+    numbered = ", numbered as on the maps" * (len(rows) <= MOST_NUMBERS)
+    return table(f"Sources{numbered}. Ranges are over the leaves.", header, rows, 4)

@@ -132,25 +132,27 @@ def draw(found: RunSummary, site: int) -> Figure | None:
 
 
 def _aim(leading: list[SourceFacts], frame_: sphere.Frame) -> tuple[Cut, float]:
-    """Towards the nearest part of the first fault's top edge, with east on the right; and how far to show."""
+    """Towards the nearest part of the first fault that shows its depth, with east on the right; and how far to show."""
     for place, facts in enumerate(leading):
         if not facts.sections:
             continue
-        options = []
-        for section in {each.top_edge.tobytes(): each for each in facts.sections}.values():
-            top = sphere.densify(section.top_points, section.length / 400)
-            east, north = frame_.equidistant(top[8:-8])  # a cut past an end would miss it
-            nearest = int(np.hypot(east, north).argmin())
-            options.append(
-                (math.hypot(east[nearest], north[nearest]), east[nearest], north[nearest], section)
-            )
-        distance, east, north, section = min(options, key=lambda option: option[0])
-        if place and distance > FARTHEST_AIM:
+        tops = {each.top_edge.tobytes(): each for each in facts.sections}.values()
+        edges = {each: sphere.densify(each.top_points, each.length / 400)[8:-8] for each in tops}
+        places = {each: np.array(frame_.equidistant(edge)) for each, edge in edges.items()}
+        section = min(places, key=lambda each: np.hypot(*places[each]).min())
+        distances, azimuths = np.hypot(*places[section]), np.degrees(np.arctan2(*places[section]))
+        nearest = int(distances.argmin())
+        if place and distances[nearest] > FARTHEST_AIM:
             continue
-        azimuth = math.degrees(math.atan2(east, north)) if distance > 1 else section.dip_azimuth
-        cut = Cut(frame_, azimuth % 180)
-        farthest = abs(cut.through(section)[..., 0]).max(initial=distance)
-        return cut, min(max(1.25 * float(farthest), SHORTEST), LONGEST)
+        # From beyond the fault's end, a cut to the nearest point would only graze it.
+        aims = sorted({nearest, *range(0, len(distances), 16)}, key=distances.__getitem__)
+        turns = [section.dip_azimuth] * bool(distances[nearest] < 1) + azimuths[aims].tolist()
+        cuts = [Cut(frame_, azimuth % 180) for azimuth in turns]
+        pieces = [cut.through(section) for cut in cuts]
+        heights = np.array([np.ptp(each[..., 1]) if len(each) else 0 for each in pieces])
+        best = int(np.argmax(heights >= 0.8 * heights.max()))
+        farthest = abs(pieces[best][..., 0]).max(initial=distances[nearest])
+        return cuts[best], min(max(1.25 * float(farthest), SHORTEST), LONGEST)
     return Cut(frame_, 90), 2 * SHORTEST
 
 

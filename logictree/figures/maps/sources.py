@@ -14,6 +14,8 @@ from logictree_models.arrays import Floats
 
 NAMED_SITES = 12
 NUMBERED = 64  # sources in one map; those with smaller shares of the hazard are grey
+NUMBERED_AMONG_MANY = 16
+MOST_NUMBERS = 99  # with more sources, each map numbers its own
 STYLES = {"fault": (2.2, ""), "interface": (3.0, ""), "zone": (1.3, "6 3")}
 KINDS = {"fault": "Fault: top edge", "interface": "Interface: top edge", "zone": "Zone"}
 PROJECTION = "#e4e1e0"
@@ -31,6 +33,10 @@ def source_map(
     ranked = sorted(prints, key=lambda each: rank[each.number])
     coloured = set(ranked[:NUMBERED])
     marked = [each for each in prints if each in coloured and not (plain and each.kind == "fault")]
+    if site is None and len(ranked) > NUMBERED:
+        marked = [each for each in marked if each in ranked[:NUMBERED_AMONG_MANY]]
+    short = len(found.sources) <= MOST_NUMBERS
+    numbers = {each: each.number if short else place for place, each in enumerate(marked, 1)}
     for each in ranked[NUMBERED:]:
         for line in sheet.lines(each.lines):
             canvas.line(line.ravel().tolist(), GREY, 0.6)
@@ -50,8 +56,8 @@ def source_map(
     _draw_sites(found, sheet, every.sites, room, site)
     for each in marked:
         if own := lines[each] or sheet.lines(each.surfaces):
-            _badge(canvas, max(own, key=length), each, room)
-    bottom = max(_source_key(canvas, marked), BOTTOM + BELOW_AXIS)
+            _badge(canvas, max(own, key=length), each, numbers[each], room)
+    bottom = max(_source_key(canvas, numbers), BOTTOM + BELOW_AXIS)
     keys = [Key(KINDS[kind], INK, *STYLES[kind]) for kind in KINDS if any(p.kind == kind for p in prints)]
     if any(each.dips for each in prints):
         keys.append(Key("Seen from above; an arrow points down dip", PROJECTION))
@@ -110,7 +116,7 @@ def _arrow(canvas: Canvas, line: Floats, azimuth: float, colour: str) -> list[Bo
     return [(min(x, x + dx) - 2, min(y, y + dy) - 2, max(x, x + dx) + 2, max(y, y + dy) + 2)]
 
 
-def _badge(canvas: Canvas, line: Floats, source: Footprint, room: Room) -> None:
+def _badge(canvas: Canvas, line: Floats, source: Footprint, number: int, room: Room) -> None:
     """The source's number: on its line if that is long and has room, else tied to it by a leader."""
     on_line = along(line, [0.25, 0.75, 0.15, 0.85, 0.35, 0.65, 0.05, 0.95])
     x, y = on_line[0]
@@ -122,15 +128,13 @@ def _badge(canvas: Canvas, line: Floats, source: Footprint, room: Room) -> None:
     spot = room.take([*(on_line if length(line) > 70 else ()), *around], 9, 9, source.number)
     if spot not in on_line:
         canvas.line((x, y, *spot), source.colour, 0.8)
-    _number(canvas, *spot, source)
+    _number(canvas, *spot, source, number)
 
 
-def _number(canvas: Canvas, x: float, y: float, source: Footprint) -> None:
+def _number(canvas: Canvas, x: float, y: float, source: Footprint, number: int) -> None:
     canvas.circle(x, y, 9, source.colour, tip=as_markup(source.name))
     canvas.circle(x, y, 7, "#ffffff", tip=as_markup(source.name))
-    canvas.text(
-        x, y + 3.2, str(source.number), "middle", {1: 10, 2: 9.5, 3: 7.5}.get(len(str(source.number)), 6)
-    )
+    canvas.text(x, y + 3.4, str(number), "middle", 9.5)
 
 
 def _corners(box: Box) -> tuple[float, ...]:
@@ -138,17 +142,17 @@ def _corners(box: Box) -> tuple[float, ...]:
     return left, top, right, top, right, bottom, left, bottom
 
 
-def _source_key(canvas: Canvas, prints: list[Footprint]) -> float:
+def _source_key(canvas: Canvas, numbers: dict[Footprint, int]) -> float:
     """Beside the map; what does not fit there goes under it. Returns where it ends."""
     beside = (BOTTOM - TOP) // 19 + 1
     y = float(TOP)
-    for index, each in enumerate(prints):
+    for index, each in enumerate(numbers):
         row, column = divmod(index - beside, 4)
         x, y = (
             (RIGHT + 22, TOP + 8 + 19 * index)
             if row < 0
             else (LEFT + 8 + 201 * column, BOTTOM + 54 + 19 * row)
         )
-        _number(canvas, x, y, each)
+        _number(canvas, x, y, each, numbers[each])
         canvas.text(x + 13, y + 4, shorten(each.name, 198 if row < 0 else 176, 11), size=11)
     return y + 12
