@@ -132,7 +132,7 @@ def draw(found: RunSummary, site: int) -> Figure | None:
 
 
 def _aim(leading: list[SourceFacts], frame_: sphere.Frame) -> tuple[Cut, float]:
-    """Towards the nearest part of the first fault that shows its depth, with east on the right; and how far to show."""
+    """Towards the nearest part of the first fault that shows its depth; and the km to each side."""
     for place, facts in enumerate(leading):
         if not facts.sections:
             continue
