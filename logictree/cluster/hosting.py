@@ -19,8 +19,8 @@ LOOPBACK = "127.0.0.1"
 LEAN = {
     "distributed.admin.system-monitor.disk": False,
     "distributed.admin.system-monitor.gil.enabled": False,
-    "distributed.admin.system-monitor.interval": "2s",
-    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.tick.interval": "1s",
     "distributed.client.preload": [],
     "distributed.scheduler.active-memory-manager.start": False,
     "distributed.scheduler.allowed-failures": 2,

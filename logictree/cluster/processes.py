@@ -70,7 +70,7 @@ async def _keep(size: int, settings: dict[str, object], watch: Watch) -> None:
             while len(processes) < size:
                 name = next(names)
                 processes[name] = _Process(settings | {"name": name})
-            await asyncio.sleep(0.25)
+            await asyncio.sleep(0.5)
             present = {member.name for member in watch.workers.values()}
             seen |= present
             for name, process in list(processes.items()):

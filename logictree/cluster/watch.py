@@ -9,7 +9,7 @@ from logictree.cluster.failure import RunError
 from logictree.cluster.remote import introduce
 from logictree.cluster.versions import SAME_CODE, differences, installation
 
-_QUICK, _SLOW = 0.05, 1.0  # seconds between looks: while workers are awaited, and after
+_QUICK, _SLOW = 0.05, 3.0  # seconds between looks: while workers are awaited, and at most
 
 
 class Member(NamedTuple):
@@ -36,7 +36,7 @@ class Watch:
         self._asked: float | None = None  # when the scheduler was first asked what it has not yet answered
         self._empty: float | None = monotonic()  # since when it has had no workers
         self._began = self._moved = self._answered = monotonic()
-        self._following = False
+        self._pause, self._following = min(_SLOW, timeout / 10), False
 
     def start(self, marker: str | None, pending: Callable[[], int]) -> None:
         self.pending, self._following = pending, True
@@ -73,7 +73,7 @@ class Watch:
         self._wait(lambda: self.most_workers >= self._awaited)
 
     def wait_for_scheduler(self) -> None:
-        since = monotonic() + _SLOW
+        since = monotonic() + self._pause
         self._wait(lambda: self._answered > since)
 
     @property
@@ -92,7 +92,7 @@ class Watch:
             try:
                 threads = await self.client.nthreads()
             except Exception:  # whatever the cause, `check` ends the run if it lasts
-                await asyncio.sleep(_SLOW)
+                await asyncio.sleep(self._pause)
                 continue
             self._asked, self._answered = None, monotonic()
             # Where nothing has finished for long, all are asked whether they have paused.
@@ -108,7 +108,7 @@ class Watch:
             self.most_threads = max(self.most_threads, self.threads)
             self.most_workers = max(self.most_workers, len(known))
             eager = self.most_workers < self._awaited and monotonic() - self._began < 30
-            await asyncio.sleep(_QUICK if eager else _SLOW)
+            await asyncio.sleep(_QUICK if eager else self._pause)
 
     async def _examine(self, address: str, marker: str | None) -> Member | None:
         """None for one that has other code, or does not answer and is asked again at the next look."""

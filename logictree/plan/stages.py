@@ -22,7 +22,7 @@ from logictree.plan.leaves import Leaves
 
 # A task takes about TASK_SECONDS, so that scheduling it costs next to nothing. It is shorter where that
 # would give under FEWEST_TASKS, and longer, up to LONGEST_SECONDS, where it would give over MANY_TASKS.
-TASK_SECONDS, LONGEST_SECONDS = 2.0, 64.0
+TASK_SECONDS, LONGEST_SECONDS = 4.0, 64.0
 FEWEST_TASKS, MANY_TASKS = 32, 10_000
 MANY_BLOCKS = 1024  # from here on, there are tasks enough if each is a whole block
 BLOCK_BYTES = 2**25  # sites are added to a block only while their curves stay within this
