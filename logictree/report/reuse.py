@@ -19,6 +19,7 @@ from logictree.results.results import Results
 from logictree.results.tables import table_names
 
 LEAST_NUMBERS, MOST_NUMBERS = 20_000, 2_500_000  # in the results: fewer are quick, and more take much room
+MOST_BYTES = 80e6  # of the files, which pass through memory
 _OF_THE_RUN = ("started", "timings", "tasks", "deaggregation_tasks", "cluster", "files")
 _HASH = "/hash"  # no file has this name
 
@@ -49,7 +50,10 @@ class KeptFiles:
     def keep(self, staging: Path) -> None:
         if self._cache:
             names = {*self._names(), *(f"figures/{path.name}" for path in staging.glob("figures/*"))}
-            contents = {name: (staging / name).read_bytes() for name in names if (staging / name).exists()}
+            paths = {name: staging / name for name in names if (staging / name).exists()}
+            if sum(path.stat().st_size for path in paths.values()) > MOST_BYTES:
+                return
+            contents = {name: path.read_bytes() for name, path in paths.items()}
             contents[_HASH] = self._hash
             self._cache.put(self._key, {n: np.frombuffer(contents[n], np.uint8) for n in sorted(contents)})
 

@@ -63,6 +63,6 @@ def memory(bench):
     levels = {"from": 0.002, "to": 5, "count": 20}
     for sites in (500, 5000):
         own, workers, megabytes = _used(
-            map_of(bench.scratch, "ceus", sites, levels=levels, **alone), "--no-cache"
+            map_of(bench.scratch, "ceus", sites, levels=levels, **alone), "--cache", bench.scratch / "maps"
         )
         yield f"ceus at {sites:,} sites: {megabytes:.0f} MB and {own:.1f} s; the workers {workers:.0f} s"
