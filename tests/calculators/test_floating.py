@@ -227,7 +227,7 @@ def test_hypocentre_density_weighs_the_positions():
     assert near["p"] == approx(rows["p"][rows["rrup"] <= 8])
 
 
-@pytest.mark.parametrize(("depths", "ztor"), [((0, 1), 0.5), ((50, 60), 19.5), ((9, 9.2), 4.5)])
+@pytest.mark.parametrize(("depths", "ztor"), [((0, 1), 0.5), ((50, 60), 19.5)])
 def test_with_no_centre_in_the_distribution_the_nearest_take_the_rate(depths, ztor):
     deep = fault(km((0, 0), (0, 25)), ((30, 90),))
     rows = gather(
@@ -235,6 +235,15 @@ def test_with_no_centre_in_the_distribution_the_nearest_take_the_rate(depths, zt
     )
     assert np.bincount(rows["column"], rows["p"]) == approx([1, 1])
     assert rows["ztor"][rows["column"] == 0] == approx(ztor)
+
+
+def test_a_distribution_narrower_than_the_step_keeps_its_depth():
+    deep = fault(km((0, 0), (0, 25)), ((30, 90),))
+    rows = gather(
+        floating(deep, hypocentre=HypocentreDepth("uniform", (9, 9.2))), [4 + np.log10(200)], (0, 0)
+    )
+    assert rows["p"].sum() == approx(1)
+    assert rows["p"] @ rows["hypo_depth"] == approx(9.1, abs=0.005)
 
 
 @pytest.mark.parametrize(

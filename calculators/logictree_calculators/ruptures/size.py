@@ -88,7 +88,8 @@ class HypocentreDepth:
         """Whether rows `span` km apart, from `top` to `bottom`, would miss a jump in it, or its peak."""
         least, most = self.depths[0], self.depths[-1]
         jumps = [end for end in (least, most) if self.kind == "uniform" or end == self.depths[1]]
-        return any(top < end < bottom for end in jumps) or most - least < 4 * span
+        narrow = most - least < 4 * span and least < bottom and most > top
+        return narrow or any(top < end < bottom for end in jumps)
 
 
 def check_step(step: float) -> float:
