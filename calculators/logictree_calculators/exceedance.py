@@ -8,7 +8,8 @@ import numpy as np
 from logictree_calculators.family import Block, Seismicity, by_median
 from logictree_calculators.motion import Scatter, Variant
 from logictree_calculators.ruptures import Batch
-from logictree_calculators.shortcuts import BUCKET_WIDTH, MERGE_FROM_LEVELS, may_merge
+from logictree_calculators.ruptures.collapse import one_distance
+from logictree_calculators.shortcuts import BUCKET_WIDTH, MERGE_FROM_LEVELS, may_collapse, may_merge
 from logictree_models.arrays import Floats, Ints
 
 JOINT_VALUES = 2**20  # in the sums of the sites that are computed together
@@ -21,13 +22,28 @@ def hazard_curves(seismicity: Seismicity, variants: Sequence[Variant], block: Bl
     periods, columns = len(block.periods), len(seismicity.magnitudes)
     widths = [variant.width(block.ln_levels.shape[1]) for variant in variants]
     curves = np.zeros((len(block.sites), periods, len(seismicity.rates), sum(widths)))
+    groups = _by_distance(seismicity, variants)
     for sites in block.alike(variants, max(1, JOINT_VALUES // (periods * max(columns, 1) * sum(widths)))):
-        batches = seismicity.joint_batches([block.sites[site] for site in sites], variants, periods)
-        totals = summed(batches, np.tile(seismicity.magnitudes, len(sites)), variants, block, sites[0])
-        by_magnitude = np.concatenate(totals, axis=2).reshape(periods, len(sites), columns, sum(widths))
+        magnitudes, totals = np.tile(seismicity.magnitudes, len(sites)), dict[Variant, Floats]()
+        for group in groups:
+            batches = seismicity.joint_batches([block.sites[site] for site in sites], group, periods)
+            totals |= zip(group, summed(batches, magnitudes, group, block, sites[0]), strict=True)
+        by_magnitude = np.concatenate([totals[variant] for variant in variants], axis=2)
+        by_magnitude = by_magnitude.reshape(periods, len(sites), columns, sum(widths))
         for period, (place, site) in product(range(periods), enumerate(sites)):
             kernels.add_product(seismicity.rates, by_magnitude[period, place], curves[site, period])
     return {"rates": curves}
+
+
+def _by_distance(seismicity: Seismicity, variants: Sequence[Variant]) -> list[Sequence[Variant]]:
+    """Ruptures collapse for the models that read Rrup alone, or Rjb alone, but not for both together."""
+    groups: dict[frozenset[str], list[Variant]] = {}
+    for variant in variants:
+        groups.setdefault(variant.needs - {"mag", "rake"}, []).append(variant)
+    apart = len(groups) > 1 and all(one_distance(needs, ()) for needs in groups) and may_collapse(variants)
+    if apart and seismicity.ruptures.count(seismicity.magnitudes) > len(seismicity.magnitudes):
+        return list(groups.values())
+    return [variants]
 
 
 def summed(

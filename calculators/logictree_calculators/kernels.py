@@ -17,6 +17,7 @@ from logictree_models.arrays import Floats, Ints
 
 BLOCK = 256  # rows at a time: they stay in the first cache while every level is done
 LANES = 8  # blocks are padded to whole vectors
+FEW_ROWS = 4  # would leave the vectors half empty, so those then run along the levels
 CERTAIN = -7.5  # below this epsilon, exceedance is 1 to 13 digits
 NEVER = 37.0  # above it, exceedance is under 1e-299
 LEAST_SIGMA = 1e-12  # stands for 0, making the distribution a step
@@ -86,10 +87,14 @@ def add_exceedance(
     beyond = survival(upper) if upper < NEVER else 0.0
     within = 1.0 / (survival(lower) - beyond)
     mu, inverse, weight = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK)
+    padded_count = (ln_levels.shape[1] + LANES - 1) // LANES * LANES
+    padded_levels, chances = np.zeros(padded_count), np.empty(padded_count)
     for period in range(len(ln_median)):
         starts = offsets[min(period, len(offsets) - 1)]
         probabilities = probability[min(period, len(probability) - 1)]
         medians, sigmas, levels = ln_median[period], sigma[period], ln_levels[period]
+        for index in range(len(levels)):
+            padded_levels[index] = levels[index]
         for run in range(len(columns)):
             sums = total[period, columns[run]]
             for first in range(starts[run], starts[run + 1], BLOCK):
@@ -103,6 +108,16 @@ def add_exceedance(
                     least = low if low < least else least
                     most = high if high > most else most
                     mass += weight[row]
+                if count <= FEW_ROWS:
+                    for row in range(count):
+                        mean, scale, part = mu[row], inverse[row], share * weight[row]
+                        for index in range(len(chances)):
+                            epsilon = (padded_levels[index] - mean) * scale
+                            chance = truncated(epsilon, upper, beyond, within)
+                            chances[index] = 1.0 if epsilon < lower else chance
+                        for index in range(len(levels)):
+                            sums[index] += part * chances[index]
+                    continue
                 padded = (count + LANES - 1) // LANES * LANES
                 for row in range(count, padded):
                     mu[row], inverse[row], weight[row] = mu[0], inverse[0], 0.0
