@@ -1,11 +1,11 @@
 """Takes rock curves, known at a few levels, to any levels on rock or at the surface.
 
-A curve is interpolated in logs to finer levels. There it is summed against the amplification, which is linear.
+A curve is interpolated in logs to finer levels, and there summed against the amplification. That is linear.
 So sums of leaves, and whole paths, are convolved in place of each leaf.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -49,8 +49,12 @@ class RockLevels:
 
     def rock(self, logs: Floats, ln_levels: Floats) -> Floats:
         """Rates by (level, curve)."""
-        rates = _read(logs, *_stencils(self.ln_levels[self._knots], ln_levels, self._points))
-        return np.where(rates < NEGLIGIBLE, 0.0, rates)
+        return self.reader(ln_levels)(logs)
+
+    def reader(self, ln_levels: Floats) -> Callable[[Floats], Floats]:
+        """As `rock`, for many curves at the same levels."""
+        stencils = _stencils(self.ln_levels[self._knots], ln_levels, self._points)
+        return lambda logs: np.where((rates := _read(logs, *stencils)) < NEGLIGIBLE, 0.0, rates)
 
     def matrix(self, function: AmplificationFunction, ln_surface: Floats) -> Floats:
         from logictree.aggregate import surface_kernels
@@ -63,8 +67,8 @@ class RockLevels:
         return np.where(abs(matrix) < UNSEEN, 0.0, matrix)
 
 
-def convolved(matrices: Sequence[Floats], which: Ints, fine: Floats) -> Floats:
-    """Surface rates by (level, curve). `which` is each curve's matrix: it is quickest if equals stand together."""
+def convolved(matrices: Sequence[Floats], which: np.ndarray, fine: Floats) -> Floats:
+    """Surface rates by (level, curve). `which` is each curve's matrix, best in sorted order."""
     from logictree.aggregate import surface_kernels
 
     rates = np.zeros((len(matrices[0]), fine.shape[1]))

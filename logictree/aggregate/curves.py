@@ -79,6 +79,7 @@ class InnerLookup:
     grids: CurveLookup
     cornered: Bools  # its curve has corners, and is read between two points
     resolution: float  # the step of such curves: 0 if there are none, infinite if a leaf cannot be read
+    least_sigma: float
 
     def stencils(self, site: int, imt: int, ln_levels: Floats, given: Floats) -> tuple[Ints, Floats]:
         """As CurveLookup's. `given` are the user's ln levels, with no padding."""
@@ -120,6 +121,11 @@ class SourceInRegion:
     recurrences: RecurrenceActivities
     lookup: CurveLookup
     inner: InnerLookup
+    amplification: int | None = None  # a table too
+
+    @property
+    def tables(self) -> tuple[int, ...]:
+        return self.source, self.region, *([] if self.amplification is None else [self.amplification])
 
 
 CurveBlock = tuple[int, int, Floats]  # a task's curves at one site and IMT, after their first row and column

@@ -6,6 +6,7 @@ The forms depend on the tree alone, and serve every site.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -29,6 +30,7 @@ class SourceForms:
     rows: Ints
     sources: Ints
     regions: Ints
+    amplifications: Ints  # the vector of the term's amplification, which takes the entry to the surface
     coefficients: Floats
     source_vectors: Floats
 
@@ -38,7 +40,7 @@ class MeanForms:
     """Row i + 1 is the mean given `branches[i]`: its forms, plus the terms that its node leaves alone."""
 
     terms: list[SourceForms]
-    region_vectors: dict[int, Floats]
+    region_vectors: dict[int, Floats]  # by table, of regions and of amplifications
     untouched: Bools  # (kind of row, term)
     row_kinds: Ints
     reach: Floats  # the weight of the paths that reach each branch's node; NaN if it was not found
@@ -88,7 +90,7 @@ class FormBuilder:
     def __init__(self, space: PathSpace, terms: Sequence[SourceInRegion], weights: Weights) -> None:
         self._space, self._terms, self._weights = space, terms, weights
         self._shared = set(space.shared)
-        self._entries: list[list[tuple[int, int, int, float]]] = [[] for _ in terms]
+        self._entries: list[list[tuple[int, int, int, int, float]]] = [[] for _ in terms]
         self._vectors: list[dict[object, tuple[int, Floats]]] = [{} for _ in space.tables]
         self._source_vectors: list[dict[int, int]] = [{} for _ in terms]
         self._users: dict[int, list[int]] = {}
@@ -97,12 +99,12 @@ class FormBuilder:
                 self._users.setdefault(node, []).append(index)
         self._terms_of: dict[int, list[int]] = {}
         for index, term in enumerate(terms):
-            for table_index in (term.source, term.region):
+            for table_index in term.tables:
                 self._terms_of.setdefault(table_index, []).append(index)
-        self._crossing = [
-            [node for node in space.tables[term.source].nodes if node in space.tables[term.region].nodes]
-            for term in terms
-        ]
+        uses = (
+            Counter(node for table in term.tables for node in space.tables[table].nodes) for term in terms
+        )
+        self._crossing = [[node for node, count in each.items() if count > 1] for each in uses]
 
     def mean_parts(self, index: int) -> list[tuple[Floats, Floats]]:
         """A term's mean as (weights of recurrences, weights of ground-motion leaves) pairs."""
@@ -117,7 +119,7 @@ class FormBuilder:
 
     def build(self, branches: Sequence[tuple[int, int]]) -> MeanForms:
         for index in range(len(self._terms)):
-            self._add(0, index, {}, None, None, 1.0)
+            self._add(0, index, {}, {}, 1.0)
         rows: dict[int, dict[int, int]] = {}
         for row, (node, branch) in enumerate(branches, 1):
             rows.setdefault(node, {})[branch] = row
@@ -131,7 +133,7 @@ class FormBuilder:
             [self._source_forms(index) for index in range(len(self._terms))],
             {
                 region: np.array([v for _, v in self._vectors[region].values()])
-                for region in {t.region for t in self._terms}
+                for region in sorted({table for term in self._terms for table in term.tables[1:]})
             },
             untouched,
             np.array(row_kinds, np.int64),
@@ -169,16 +171,17 @@ class FormBuilder:
             others = (
                 -math.inf
                 if certain
-                else sum(miss for user, miss in misses.items() if user not in (term.source, term.region))
+                else sum(miss for user, miss in misses.items() if user not in term.tables)
             )
             for branch, row in rows.items():
                 fixed, share = {**given, node: branch}, weight / reach
                 if others < 0:
-                    self._add(row, index, fixed, None, None, share * -math.expm1(others))
-                if misses.get(term.source, 0) < 0 and others > -math.inf:
-                    self._add(row, index, fixed, (node, True), None, share * math.exp(others))
-                if misses.get(term.region, 0) < 0 and others > -math.inf:
-                    self._add(row, index, fixed, (node, False), (node, True), share * math.exp(others))
+                    self._add(row, index, fixed, {}, share * -math.expm1(others))
+                # Else by the first of the term's own tables that reaches it.
+                for first, table in enumerate(term.tables):
+                    if misses.get(table, 0) < 0 and others > -math.inf:
+                        only = {each: (node, each == table) for each in term.tables[: first + 1]}
+                        self._add(row, index, fixed, only, share * math.exp(others))
         return reach, touched
 
     def _ln_miss(self, user: int, given: Given, node: int) -> float:
@@ -192,18 +195,16 @@ class FormBuilder:
             given = dict(zip(nodes, branches, strict=True))
             yield given, math.prod(float(self._weights[node][branch]) for node, branch in given.items())
 
-    def _add(self, row: int, index: int, given: Given, source: Filter, region: Filter, share: float) -> None:
+    def _add(self, row: int, index: int, given: Given, only: Mapping[int, Filter], share: float) -> None:
         term = self._terms[index]
         for crossing, weight in self._conditions(
             [node for node in self._crossing[index] if node not in given]
         ):
             if weight > 0:
                 both = {**given, **crossing}
-                vector = self._vector(term.source, both, source)[0]
+                vector, region, *soil = (self._vector(each, both, only.get(each))[0] for each in term.tables)
                 local = self._source_vectors[index].setdefault(vector, len(self._source_vectors[index]))
-                self._entries[index].append(
-                    (row, local, self._vector(term.region, both, region)[0], share * weight)
-                )
+                self._entries[index].append((row, local, region, soil[0] if soil else 0, share * weight))
 
     def _vector(self, index: int, given: Given, only: Filter, keep: bool = True) -> tuple[int, Floats]:
         table, known = self._space.tables[index], self._vectors[index]
@@ -219,8 +220,8 @@ class FormBuilder:
     def _source_forms(self, index: int) -> SourceForms:
         term = self._terms[index]
         vectors = [vector for _, vector in self._vectors[term.source].values()]
-        rows, sources, regions, coefficients = map(np.array, zip(*self._entries[index], strict=True))
+        rows, sources, regions, soils, coefficients = map(np.array, zip(*self._entries[index], strict=True))
         source_vectors = np.array(
             [term.recurrences.by_recurrence(vectors[place]) for place in self._source_vectors[index]]
         )
-        return SourceForms(rows, sources, regions, coefficients, source_vectors)
+        return SourceForms(rows, sources, regions, soils, coefficients, source_vectors)

@@ -1,7 +1,7 @@
 """The statistics of one site and IMT over the whole tree. This runs on the workers."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
@@ -60,8 +60,8 @@ class Aggregator:
         return 2e-4 * (1 + len(self.terms)) + 1e-9 * work * self.ln_levels.shape[1]
 
     def summarise(self, cell: Cell) -> dict[str, Floats]:
-        tables = _Tables(self, cell)
-        evaluated = self._evaluate(cell.imt, tables)
+        tables = LeafTables(self, cell)
+        evaluated = self.evaluate(cell.imt, tables)
         by_term, given = self._means(cell.imt, tables, evaluated)
         mean = by_term.sum(axis=0)
         bands = np.digitize(np.minimum.accumulate(mean), BAND_RATES)
@@ -70,11 +70,11 @@ class Aggregator:
             levels = np.flatnonzero(bands == band)
             # The outer bands are long, and their levels nearest the others matter most.
             ordering = {0: -1, len(BAND_RATES): 0}.get(band, len(levels) // 2)
-            return self._draw(cell.imt, levels[ordering], evaluated)
+            return self.draw(cell.imt, levels[ordering], evaluated, {})
 
         def curves_at(between: Floats) -> Floats:
-            inner = _Tables(self, cell, between)
-            terms, _ = self._means(cell.imt, inner, self._evaluate(cell.imt, inner))
+            inner = LeafTables(self, cell, between)
+            terms, _ = self._means(cell.imt, inner, self.evaluate(cell.imt, inner))
             below = bands[np.searchsorted(tables.given, between) - 1]
             return np.vstack([terms.sum(axis=0), self._fractiles(cell.imt, inner, below, draw)[0]])
 
@@ -90,18 +90,21 @@ class Aggregator:
             "spectra_errors": errors,
         }
 
-    def _evaluate(self, imt: int, tables: "_Tables") -> list[list[Floats]]:
-        forms, evaluated = self.forms[self.weighting[imt]], []
+    def forms_at(self, imt: int) -> MeanForms:
+        return self.forms[self.weighting[imt]]
+
+    def evaluate(self, imt: int, tables: "LeafTables") -> list[list[Floats]]:
+        forms, evaluated = self.forms_at(imt), []
         for index, term in enumerate(self.terms):
             parts = [forms.evaluate(index, term.region, tables.get(index, chunk)) for chunk in tables.chunks]
             evaluated.append([np.concatenate(blocks, axis=1) for blocks in zip(*parts, strict=True)])
         return evaluated
 
-    def _means(self, imt: int, tables: "_Tables", evaluated: list[list[Floats]]) -> tuple[Floats, Floats]:
-        return self.forms[self.weighting[imt]].total([entries for entries, _, _ in evaluated], tables.count)
+    def _means(self, imt: int, tables: "LeafTables", evaluated: list[list[Floats]]) -> tuple[Floats, Floats]:
+        return self.forms_at(imt).total([entries for entries, _, _ in evaluated], tables.count)
 
     def _fractiles(
-        self, imt: int, tables: "_Tables", bands: Ints, draw: Callable[[int], list[Choices]]
+        self, imt: int, tables: "LeafTables", bands: Ints, draw: Callable[[int], list[Choices]]
     ) -> Floats:
         if not len(self.fractiles):
             return np.empty((3 if self.method == "sample" else 1, 0, tables.count))
@@ -111,27 +114,37 @@ class Aggregator:
         # Neither a new order of leaves nor interpolation may make a flat curve rise.
         return np.minimum.accumulate(np.concatenate(found, axis=2), axis=2)
 
-    def _enumerated(self, imt: int, tables: "_Tables") -> list[Floats]:
+    def every_path(self, imt: int) -> tuple[list[Choices], Floats]:
+        """Each one's leaf in each table, and its weight."""
         paths, weighting = self._once("paths", lambda: Enumeration(self.space)), self.weighting[imt]
-        weights = self._once(weighting, lambda: paths.path_weights(self.weights[weighting]))
-        rates = (self._path_rates(tables, chunk, paths.leaves) for chunk in tables.chunks)
+        return paths.leaves, self._once(weighting, lambda: paths.path_weights(self.weights[weighting]))
+
+    def _enumerated(self, imt: int, tables: "LeafTables") -> list[Floats]:
+        leaves, weights = self.every_path(imt)
+        rates = (self.path_rates(tables, chunk, leaves) for chunk in tables.chunks)
         return [weighted_fractiles(each, weights, self.fractiles, self.interpolated)[None] for each in rates]
 
-    def _sampled(self, tables: "_Tables", bands: Ints, draw: Callable[[int], list[Choices]]) -> list[Floats]:
+    def _sampled(
+        self, tables: "LeafTables", bands: Ints, draw: Callable[[int], list[Choices]]
+    ) -> list[Floats]:
         found = []
         for band in np.unique(bands).tolist():
             levels, leaves = np.flatnonzero(bands == band).tolist(), draw(band)
             for chunk in tables.chunks:
                 if part := range(max(chunk.start, levels[0]), min(chunk.stop, levels[-1] + 1)):
-                    rates = self._path_rates(tables, part, leaves)
+                    rates = self.path_rates(tables, part, leaves)
                     found.append(sampled_fractiles(rates, self.fractiles, self.interpolated))
         return found
 
-    def _path_rates(self, tables: "_Tables", chunk: range, leaves: Sequence[Choices]) -> Floats:
+    def path_rates(
+        self, tables: "LeafTables", chunk: range, leaves: Sequence[Choices], terms: Sequence[int] = ()
+    ) -> Floats:
+        """By (path, level), from `terms`, or else from all."""
         from logictree.aggregate import kernels
 
-        rates = np.zeros((self.count, len(chunk)))
-        for index, term in enumerate(self.terms):
+        rates = np.zeros((len(leaves[0]), len(chunk)))
+        for index in terms or range(len(self.terms)):
+            term = self.terms[index]
             recurrences, table = term.recurrences, tables.get(index, chunk)
             kernels.add_leaves(
                 table,
@@ -144,11 +157,14 @@ class Aggregator:
             )
         return rates
 
-    def _draw(self, imt: int, level: int, evaluated: list[list[Floats]]) -> list[Choices]:
+    def draw(
+        self, imt: int, level: int, evaluated: list[list[Floats]], known: Mapping[int, Floats]
+    ) -> list[Choices]:
+        """Sampled paths. `known` has the hazards that order the leaves of tables in no term."""
         weighting = self.weighting[imt]
         points = self._once("points", lambda: sobol_points(dimensions(self.space), self.count, self.seed))
         sampler = self._once(weighting, lambda: Sampler(self.space, self.weights[weighting], points))
-        hazards = [np.zeros(len(table)) for table in self.space.tables]
+        hazards = [known.get(index, np.zeros(len(table))) for index, table in enumerate(self.space.tables)]
         for term, (_, by_recurrence, by_motion) in zip(self.terms, evaluated, strict=True):
             hazards[term.source] += term.recurrences.by_leaf(by_recurrence[:, level])
             hazards[term.region] += by_motion[:, level]
@@ -161,10 +177,15 @@ class Aggregator:
         return self._made[key]
 
 
-class _Tables:
-    """A cell's leaf tables, a few levels at a time: the user's levels, or rising ones `between` them."""
+class LeafTables:
+    """A cell's leaf tables, a few levels at a time: the user's levels, or other rising ones.
 
-    def __init__(self, aggregator: Aggregator, cell: Cell, between: Floats | None = None) -> None:
+    The user's are read as they were computed if `own` says where they stand among those.
+    """
+
+    def __init__(
+        self, aggregator: Aggregator, cell: Cell, between: Floats | None = None, own: Ints | None = None
+    ) -> None:
         self._terms, self._cell = aggregator.terms, cell
         ln_levels = aggregator.ln_levels[cell.imt] if between is None else between
         self.given, self.count = np.unique(aggregator.ln_levels[cell.imt]), len(ln_levels)
@@ -174,6 +195,10 @@ class _Tables:
             else term.inner.stencils(cell.site, cell.imt, between, self.given)
             for region, term in {term.region: term for term in self._terms}.items()
         }
+        for region, term in {term.region: term for term in self._terms}.items() if own is not None else ():
+            exact = term.lookup.stencils(cell.site, cell.imt, aggregator.ln_levels[cell.imt])
+            for ours, theirs in zip(self._stencils[region], exact, strict=True):
+                ours[:, own] = theirs[:, : len(self.given)]
         largest = max(
             [aggregator.count, *(term.recurrences.count * len(term.lookup.first) for term in self._terms)]
         )

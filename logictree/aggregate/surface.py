@@ -60,7 +60,7 @@ class SurfaceAggregator(Aggregator):
 
 
 class _Site:
-    """One cell. Terms are grouped by their table of amplification, and those with none are at the key None."""
+    """One cell. Terms are grouped by their table of amplification, which is None if they have none."""
 
     def __init__(self, aggregator: SurfaceAggregator, cell: Cell) -> None:
         self._aggregator, self._imt, self._forms = aggregator, cell.imt, aggregator.forms_at(cell.imt)
@@ -105,7 +105,7 @@ class _Site:
         return self._matrices[key]
 
     def means(self, ln_levels: Floats, rows: int | None = None) -> tuple[Floats, Floats]:
-        """At the surface: each term's mean, and the mean given each branch. Only `rows` of those, if given."""
+        """At the surface: each term's mean, and the mean given each branch. `rows` 1 skips the latter."""
         entries = [np.zeros((len(forms.rows), len(ln_levels))) for forms in self._forms.terms]
         for table, by_leaf in self.matrices(ln_levels).items():
             vectors = np.ones((1, 1)) if table is None else self._forms.region_vectors[table]
@@ -178,7 +178,7 @@ class _Site:
         return rates
 
     def _path_logs(self, table: int | None) -> Iterator[tuple[Ints, Floats]]:
-        """A few paths at a time, with the logs of their rock curves in one group. They are kept if they fit."""
+        """A few paths at a time, with the logs of their rock curves in one group; kept if they fit."""
         if table in self._logs:
             yield from self._logs[table]
             return

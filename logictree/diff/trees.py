@@ -23,12 +23,12 @@ def tree_changes(old: Study, new: Study) -> Iterator[Change]:
     before, after = (
         {subtree.name: subtree.expression for subtree in study.tree.subtrees} for study in (old, new)
     )
-    regions = {subtree.name for study in (old, new) for subtree in study.tree.regions}
+    kinds = {each.name: study.tree.kind_of(each) for study in (old, new) for each in study.tree.subtrees}
     common = [name for name in after if name in before]
     for name in {**before, **after}:
         if name not in common:
             ends = (_describe(side[name]) if name in side else "" for side in (before, after))
-            yield Change("region" if name in regions else "source", name, next(ends), next(ends))
+            yield Change(kinds[name], name, next(ends), next(ends))
     old_nodes, new_nodes = (
         {node.name: node for name in common for node in nodes_in(side[name])} for side in (before, after)
     )

@@ -139,6 +139,8 @@ class _Reader:
                 self.declare(child, name, prefix, role)
             elif role == "root" and key in ("sources", "regions"):
                 self.name(child, f"{above}.{key}" if above else key, prefix, "members")
+            elif role == "root" and key == "amplification":
+                self.name(child, f"{above}.{key}" if above else key, prefix, "")
             elif role == "members":
                 self.name(child, key, above and f"{above}.", "")
             else:

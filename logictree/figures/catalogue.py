@@ -5,6 +5,9 @@ from logictree.figures.hazard import by_branch, by_source, fractiles, shares
 from logictree.figures.kind import Kind
 from logictree.figures.maps import faults, motion, near, overview, section
 from logictree.figures.motion import by_distance, by_period
+from logictree.figures.site import functions
+from logictree.figures.site import hazard as site_hazard
+from logictree.figures.site import spectra as site_spectra
 from logictree.figures.spectra import fractiles as fractile_spectra
 from logictree.figures.spectra import mean, sites
 from logictree.figures.summary import RunSummary
@@ -17,6 +20,10 @@ KINDS: dict[str, Kind] = {
     "uhs-fractiles": fractile_spectra.KIND,
     "uhs": mean.KIND,
     "uhs-sites": sites.KIND,
+    "rock-hazard": site_hazard.KIND,
+    "rock-uhs": site_spectra.KIND,
+    "amplification": functions.BY_LEVEL,
+    "amplification-period": functions.BY_PERIOD,
     "sources": by_source.KIND,
     "shares": shares.KIND,
     "deaggregation": deaggregation.KIND,

@@ -69,7 +69,8 @@ def draw(found: RunSummary, site: int, case: int) -> Figure | None:
     subtitle = f"{found.place(site)}, {found.case_label(case)}"
     if math.isnan(a["target_level"][cell[2]]):
         subtitle += f": {figures(a['deagg_level'][cell])} g"
-    return canvas.finish("Deaggregation of the mean hazard", subtitle, end, found.stamp)
+    title = "Deaggregation of the mean hazard" + " on rock" * found.amplified
+    return canvas.finish(title, subtitle, end, found.stamp)
 
 
 def _outline(canvas: Canvas, left: float, bottom: float, width: float, height: float) -> None:

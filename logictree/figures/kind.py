@@ -5,7 +5,9 @@ from typing import Literal, NamedTuple
 
 from logictree.figures.svg import Figure
 
-Section = Literal["summary", "curves", "sources", "deaggregation", "sensitivity", "motion", "maps", ""]
+Section = Literal[
+    "summary", "curves", "site", "sources", "deaggregation", "sensitivity", "motion", "maps", ""
+]
 
 
 class Kind(NamedTuple):

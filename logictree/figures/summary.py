@@ -176,6 +176,11 @@ class RunSummary:
         """Of a deaggregated IMT; NaN at a target that is a rate."""
         return self.arrays["target_level"].tolist()
 
+    @property
+    def amplified(self) -> bool:
+        """If so, deaggregations are of rock, and all else is of the surface."""
+        return "rock_mean_rate" in self.arrays
+
     def case_label(self, case: int) -> str:
         imt, target = self.cases[case]
         rate, level = (float(self.arrays[f"target_{name}"][target]) for name in ("rate", "level"))
@@ -203,7 +208,7 @@ class RunSummary:
                 a["level"][imt], a["mean_rate"][:, imt], a["source_rate"][:, imt], a["uhs_mean"][:, imt, rate]
             )
             shares[:, imt, rate] = ratios / ratios.sum(axis=1, keepdims=True)
-            if (case := self.case_at.get((imt, rate))) is not None:
+            if (case := self.case_at.get((imt, rate))) is not None and not self.amplified:
                 exact = a["deagg_source_share"][:, *self.cases[case]]
                 shares[:, imt, rate] = np.where(np.isnan(exact), shares[:, imt, rate], exact)
         return shares

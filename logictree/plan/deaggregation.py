@@ -50,8 +50,8 @@ class Deaggregation:
     levels: tuple[tuple[float, ...], ...]  # of each IMT's curve
     sources: int
     sites: tuple[Site, ...] = field(compare=False)
+    uses: tuple[str]  # the mean on rock
     name = "deaggregation"
-    uses = ("mean",)
 
     @classmethod
     def of(cls, plan: Plan, aggregator: Aggregator, request: DeaggregationRequest) -> "Deaggregation":
@@ -64,7 +64,8 @@ class Deaggregation:
             )
             for family, own in _contributions(plan, aggregator, request)
         ]
-        return cls(request, parts, tuple(plan.settings.levels), len(plan.tree.sources), plan.sites)
+        mean = "rock_mean" if plan.tree.amplifications else "mean"
+        return cls(request, parts, tuple(plan.settings.levels), len(plan.tree.sources), plan.sites, (mean,))
 
     @property
     def seconds(self) -> float:
@@ -72,7 +73,7 @@ class Deaggregation:
 
     def steps(self, sites: range, found: Arrays, seconds: float) -> Steps[Arrays]:
         """One pass over the ruptures for each trial of the search for the rates' levels."""
-        request, mean = self.request, found["mean"]
+        request, mean = self.request, found[self.uses[0]]
         shape = (len(sites), len(request.imts), len(request.levels) + len(request.rates))
         best = self._empty(np.full(shape, np.nan))
         searches = {

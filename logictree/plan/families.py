@@ -43,7 +43,7 @@ class SourceFamily:
 
 
 def motion_families(
-    region: Subtree, sources: Sequence[Subtree], settings: Settings, ln_levels: Floats
+    region: Subtree, sources: Sequence[Subtree], settings: Settings, ln_levels: Floats, amplified: bool
 ) -> tuple[list[MotionFamily], CurveLookup, InnerLookup]:
     """The families that the tree's leaves need, and where each leaf reads its curve."""
     candidates = [(assignment, leaf) for assignment, leaf in region.candidates if leaf]
@@ -61,6 +61,7 @@ def motion_families(
     sites = max(len(leaf.shift) for _, leaf in candidates)
     count, levels = len(region.leaves), ln_levels.shape[1]
     first, step, origin = np.zeros(count, np.int64), np.zeros(count), np.zeros((count, sites, len(ln_levels)))
+    inner = InnerLevels(settings, ln_levels, region.name, sources, amplified)
     models = []
     for members in groups.values():
         if not (live := tuple(sorted(imts[id(members[0][1].median.model)]))):
@@ -68,11 +69,10 @@ def motion_families(
         variants, shifts_of = _variants([leaf for _, leaf in members])
         if not settings.run.integration.exact:
             variants = with_shortcuts(
-                variants, list(settings.sites.values()), settings.periods, live, ln_levels
+                variants, list(settings.sites.values()), settings.periods, live, inner.reach
             )
         models.append((members, live, variants, shifts_of))
 
-    inner = InnerLevels(settings, ln_levels, region.name, sources)
     corner_step = inner.corner_step([variant for _, _, variants, _ in models for variant in variants])
     families, width = [], 0
     for members, live, plain, shifts_of in models:
@@ -107,7 +107,8 @@ def _inner_lookup(families: Sequence[MotionFamily], lookup: CurveLookup, inner: 
                     cornered[rows], resolution = True, max(resolution, grid.step)
             elif not (variant.grid or inner.suffice(variant)):
                 resolution = np.inf
-    return InnerLookup(CurveLookup(first, step, origin, lookup.width), cornered, resolution)
+    least = min((variant.least_sigma for family in families for variant in family.variants), default=np.inf)
+    return InnerLookup(CurveLookup(first, step, origin, lookup.width), cornered, resolution, least)
 
 
 def _variants(leaves: Sequence[MotionLeaf]) -> tuple[tuple[Variant, ...], list[dict[MotionLeaf, int]]]:

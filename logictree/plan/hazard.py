@@ -11,7 +11,9 @@ import numpy as np
 
 from logictree.aggregate.means import FormBuilder, tree_branches
 from logictree.aggregate.statistics import Aggregator, summarise_cells
+from logictree.aggregate.surface import Functions, SurfaceAggregator
 from logictree.cluster.task import Arrays, Steps, Task
+from logictree.plan.inner_levels import rock_span
 from logictree.plan.leaves import LeafTask, Leaves
 from logictree.plan.plan import STATISTICS, Plan
 from logictree.study.requests import fractile_method, uhs_rates
@@ -42,7 +44,10 @@ def aggregator_of(
         weights = tree.weights(run.imts[imt])
         content = b"".join(each.tobytes() for each in weights)
         weighting[imt] = distinct.setdefault(content, (len(distinct), weights))[0]
-    return Aggregator(
+    kind: Callable[..., Aggregator] = Aggregator
+    if tree.amplifications:
+        kind = partial(SurfaceAggregator, amplifications=_functions(plan), span=rock_span(plan.ln_levels))
+    return kind(
         tree.space,
         plan.terms,
         weighting,
@@ -55,6 +60,16 @@ def aggregator_of(
         run.aggregation.fractile_rule == "interpolated",
         np.array(uhs_rates(plan.settings)),
     )
+
+
+def _functions(plan: Plan) -> dict[int, Functions]:
+    none = ((None,) * len(plan.ln_levels),)
+    return {
+        plan.tree.subtrees.index(subtree): tuple(
+            leaf.functions if leaf else none for _, leaf in subtree.leaves
+        )
+        for subtree in plan.tree.amplifications
+    }
 
 
 @dataclass(frozen=True, eq=False)

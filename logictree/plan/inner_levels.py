@@ -16,7 +16,8 @@ from logictree_calculators.shortcuts import STENCIL, is_smooth, level_grid
 from logictree_models.arrays import Floats
 
 MAP_SITES = 20  # a run with more, and no rates of its own, computes the user's levels alone
-SMOOTH_STEP = 0.6  # sigmas
+SMOOTH_STEP, AMPLIFIED_STEP = 0.6, 0.4  # sigmas
+ROCK_BELOW, ROCK_ABOVE, ROCK_TOP = 4.0, 1.5, 20.0  # ln levels beyond the user's; and the least end, in g
 SMOOTH_GAP = 1.0  # sigmas; the user's levels serve if they are this close,
 EVENNESS = 3.0  # and their widest gap is at most this many times their narrowest
 # A truncated sigma, or one of 0, gives a curve corners, which only a fine grid finds. These are in ln level.
@@ -26,14 +27,26 @@ SECONDS = {True: 3.0, False: 0.05}  # that a region's grid may cost, by whether 
 SECONDS_A_RUPTURE, SECONDS_A_CURVE = 1e-9, 2e-8  # at one level
 
 
+def rock_span(ln_levels: Floats) -> tuple[float, float]:
+    """The ln levels that amplification may need. They ignore its table, whose edits recompute no leaf."""
+    return float(ln_levels.min() - ROCK_BELOW), max(float(ln_levels.max() + ROCK_ABOVE), math.log(ROCK_TOP))
+
+
 @dataclass(frozen=True)
 class InnerLevels:
-    """For one region. Its leaves can be read from the least of `ln_levels` to the greatest."""
+    """For one region. Its leaves can be read from the least of `reach` to the greatest."""
 
     settings: Settings
     ln_levels: Floats
     region: str
     sources: Sequence[Subtree]
+    amplified: bool
+
+    @property
+    def reach(self) -> Floats:
+        """The user's ln levels by IMT, and for amplification the ends of the rock's."""
+        ends = np.tile(rock_span(self.ln_levels), (len(self.ln_levels), 1))
+        return np.hstack([self.ln_levels, ends]) if self.amplified else self.ln_levels
 
     @property
     def wanted(self) -> bool:
@@ -48,23 +61,25 @@ class InnerLevels:
         if given := self.settings.run.integration.level_step:
             return given
         span = sum(
-            (np.ptp(self.ln_levels) + np.ptp(variant.shifts)) * len(variant.scatter.components)
+            (np.ptp(self.reach) + np.ptp(variant.shifts)) * len(variant.scatter.components)
             for variant in cornered
         )
         cells = len(self.settings.sites) * len(self.ln_levels)
         least = self._least_step(cells * span / SECONDS[self._asked])
-        otherwise = 0.0 if self._gaps().max(initial=0) <= CORNER_GAP else CORNER_STEPS[-1]
+        serve = self._gaps().max(initial=0) <= CORNER_GAP and not self.amplified
+        otherwise = 0.0 if serve else CORNER_STEPS[-1]
         return next((step for step in CORNER_STEPS if step >= least), otherwise)
 
     def added_to(self, variant: Variant, corner_step: float) -> Variant:
         if variant.grid or not self.wanted or self.suffice(variant):
             return variant
-        step = SMOOTH_STEP * variant.least_sigma if is_smooth(variant) else corner_step
-        return replace(variant, inner=level_grid(variant, self.ln_levels, step)) if step else variant
+        sigmas = AMPLIFIED_STEP if self.amplified else SMOOTH_STEP
+        step = sigmas * variant.least_sigma if is_smooth(variant) else corner_step
+        return replace(variant, inner=level_grid(variant, self.reach, step)) if step else variant
 
     def suffice(self, variant: Variant) -> bool:
         """Whether the variant's curve can be read between the user's own levels."""
-        if not is_smooth(variant) or min(map(len, self.settings.levels)) < STENCIL:
+        if self.amplified or not is_smooth(variant) or min(map(len, self.settings.levels)) < STENCIL:
             return False
         gaps = self._gaps()
         return gaps.max() <= min(SMOOTH_GAP * variant.least_sigma, EVENNESS * gaps.min())
@@ -72,7 +87,9 @@ class InnerLevels:
     @property
     def _asked(self) -> bool:
         run = self.settings.run
-        return bool(run.uhs.all_rates or (run.deaggregation and run.deaggregation.all_rates))
+        return self.amplified or bool(
+            run.uhs.all_rates or (run.deaggregation and run.deaggregation.all_rates)
+        )
 
     def _gaps(self) -> Floats:
         gaps = np.diff(self.ln_levels)

@@ -65,7 +65,9 @@ class Plan:
         self.dag = nx.DiGraph()
         self.terms: list[SourceInRegion] = []
         regions = {
-            table: motion_families(tree.subtrees[table], tree.sources, settings, self.ln_levels)
+            table: motion_families(
+                tree.subtrees[table], tree.sources, settings, self.ln_levels, bool(tree.amplifications)
+            )
             for table in {r for _, r in tree.terms}
         }
         for source, region in tree.terms:
@@ -89,7 +91,9 @@ class Plan:
                     len(self.terms), subtree.name, geometry, motion, seconds, *size, tabulated
                 )
                 self.dag.add_edges_from([(geometry, family), (motion, family), (family, STATISTICS)])
-            self.terms.append(SourceInRegion(source, region, activities, lookup, inner))
+            self.terms.append(
+                SourceInRegion(source, region, activities, lookup, inner, tree.amplification_of(name))
+            )
 
     @property
     def families(self) -> list[LeafFamily]:

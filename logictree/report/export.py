@@ -26,8 +26,8 @@ Selection = dict[str, Sequence[int]]
 
 
 def drawn_subtrees(found: RunSummary) -> list[int]:
-    """The sources with the largest shares, and every region."""
-    regions = range(len(found.sources), len(found.sources) + len(found.region_labels))
+    """The sources with the largest shares, and every region and amplification."""
+    regions = range(len(found.sources), len(found.study.tree.subtrees) if found.study else 0)
     return [*sorted(found.sources_by_share[:DRAWN_SOURCES]), *regions] if found.study else []
 
 

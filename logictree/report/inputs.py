@@ -87,7 +87,11 @@ def input_rows(found: RunSummary) -> Rows:
     yield COLUMNS
     files: dict[Any, str] = {}
     parts = [("run", "", list(flattened(run_settings(study))))] + [
-        ("source" if index < len(found.sources) else "region", each.key, rows)
+        (
+            "source" if index < len(found.sources) else study.tree.kind_of(study.tree.subtrees[index]),
+            each.key,
+            rows,
+        )
         for index, (each, rows) in enumerate(zip(stated.subtrees, stated.rows, strict=True))
     ]
     for part, name, rows in parts:

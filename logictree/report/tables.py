@@ -136,12 +136,17 @@ def drivers(found: RunSummary, site: int, imt: int, rate: int) -> str:
         magnitude, distance, epsilon = (
             a[f"deagg_{name}"][site, *found.cases[case]] for name in ("magnitude", "distance", "epsilon")
         )
+        rock = ", on rock" * found.amplified
         if not math.isnan(magnitude):
             detail = "" if math.isnan(epsilon) else f"{EPSILON} {signed(epsilon, '.2f')}"
-            cards.append(("Mean earthquake", f"M {magnitude:.2f} at {figures(distance)} km", detail))
+            cards.append((f"Mean earthquake{rock}", f"M {magnitude:.2f} at {figures(distance)} km", detail))
             magnitudes, distances, _, share = found.modal_earthquake(site, case)
             cards.append(
-                ("Modal earthquake", f"M {magnitudes}", f"{distances} km; {percent(share)} of the rate")
+                (
+                    f"Modal earthquake{rock}",
+                    f"M {magnitudes}",
+                    f"{distances} km; {percent(share)} of the rate",
+                )
             )
     for node, share in ranked_nodes(found, site, imt, rate)[:1]:
         cards.append(

@@ -22,6 +22,8 @@ CONTENTS = {
     "hazard": "Annual rate of exceeding each level (g): mean and fractiles",
     "by_source": "Mean annual rate of each source",
     "uhs": "Uniform hazard spectra (g)",
+    "rock_hazard": "Hazard curves on rock; the other sheets but the deaggregations are of the surface",
+    "rock_uhs": "Uniform hazard spectra on rock",
     "sensitivity": "Mean annual rate given each branch",
     "deaggregation": "Shares of the mean by magnitude, distance (km) and epsilon*",
     "deaggregation_means": "Mean magnitude, distance (km) and epsilon*",

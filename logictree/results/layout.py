@@ -18,6 +18,7 @@ from logictree_calculators.deaggregation import STEP_EPSILON
 
 FORMAT_VERSION = 1
 RATE = "1/yr"
+CURVES = ("mean", "by_source", "given", "fractiles", "rock_mean", "rock_fractiles")
 
 
 class Variable(NamedTuple):
@@ -35,11 +36,11 @@ def _text(dimension: str, names: Sequence[str]) -> Variable:
 
 def hazard_variables(plan: Plan, aggregator: Aggregator, found: Arrays) -> Variables:
     """IMTs with fewer levels than the others are padded with NaN."""
-    settings, tree, branches, mean = plan.settings, plan.tree, branches_of(plan), found["mean"]
+    settings, tree, branches = plan.settings, plan.tree, branches_of(plan)
     levels = np.full(plan.ln_levels.shape, np.nan)
     for imt, given in enumerate(settings.levels):
         levels[imt, : len(given)] = given
-        for rates in (mean, found["by_source"], found["given"], found["fractiles"]):
+        for rates in (found[name] for name in CURVES if name in found):
             for sites in in_parts([rates]):
                 rates[sites, imt, ..., len(given) :] = np.nan
     weights = [
@@ -55,7 +56,6 @@ def hazard_variables(plan: Plan, aggregator: Aggregator, found: Arrays) -> Varia
         "level": Variable("imt point", levels, "g"),
         "fractile": Variable("fractile", aggregator.fractiles),
         "source": _text("source", [source.name for source in tree.sources]),
-        "mean_rate": Variable("site imt point", mean, RATE),
         "source_rate": Variable("site imt source point", found["by_source"], RATE),
         "branch_node": _text("branch", [tree.nodes[node].name for node, _ in branches]),
         "branch_id": _text("branch", [tree.nodes[node].branches[branch].id for node, branch in branches]),
@@ -66,15 +66,24 @@ def hazard_variables(plan: Plan, aggregator: Aggregator, found: Arrays) -> Varia
     }
     if settings.run.sensitivity:
         variables["branch_rate"] = Variable("site imt branch point", found["given"], RATE)
-    for name, rates in zip(
-        ("rate", "rate_low", "rate_high"), np.moveaxis(found["fractiles"], 2, 0), strict=False
-    ):
-        variables[f"fractile_{name}"] = Variable("site imt fractile point", rates, RATE)
     variables["uhs_rate"] = Variable("uhs_rate", aggregator.rates, RATE)
-    for suffix, values, units in (("", found["spectra"], "g"), ("_error", found["spectra_errors"], "")):
+    variables |= _statistics(found, "")
+    if tree.amplifications:
+        variables |= _statistics(found, "rock_")
+        variables["rock_shortfall"] = Variable("site imt rock_end", found["rock_shortfall"])
+    return variables
+
+
+def _statistics(found: Arrays, prefix: str) -> Variables:
+    variables = {"mean_rate": Variable("site imt point", found[f"{prefix}mean"], RATE)}
+    fractiles = np.moveaxis(found[f"{prefix}fractiles"], 2, 0)
+    for name, rates in zip(("rate", "rate_low", "rate_high"), fractiles, strict=False):
+        variables[f"fractile_{name}"] = Variable("site imt fractile point", rates, RATE)
+    for suffix, name, units in (("", "spectra", "g"), ("_error", "spectra_errors", "")):
+        values = found[prefix + name]
         variables[f"uhs_mean{suffix}"] = Variable("site imt uhs_rate", values[:, :, 0], units)
         variables[f"uhs_fractile{suffix}"] = Variable("site imt fractile uhs_rate", values[:, :, 1:], units)
-    return variables
+    return {prefix + name: variable for name, variable in variables.items()}
 
 
 def deaggregation_variables(plan: Plan, request: DeaggregationRequest, found: Arrays) -> Variables:

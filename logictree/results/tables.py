@@ -17,6 +17,11 @@ Rows = Iterator[tuple[Any, ...]]  # the header first; NaN stands for an empty ce
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
+def on_rock(a: Arrays) -> Arrays:
+    """With the rock's statistics in place of the surface's, if there is amplification."""
+    return a | {name.removeprefix("rock_"): values for name, values in a.items() if name.startswith("rock_")}
+
+
 def _cells(a: Arrays) -> Iterator[tuple[tuple[int, int], str, str, list[float]]]:
     for (site, name), (imt, label) in product(enumerate(a["site"]), enumerate(a["imt"])):
         yield (site, imt), name, label, [level for level in a["level"][imt].tolist() if level > 0]
@@ -114,14 +119,18 @@ def _deaggregation_means(a: Arrays, _: float) -> Rows:
         )
         wanted, note = float(a["target_rate"][cell[2]]), ""
         if math.isnan(level):
-            rate, note = wanted, off_curve_note(a["mean_rate"][cell[0], list(a["imt"]).index(imt)], wanted)
+            rate, note = (
+                wanted,
+                off_curve_note(on_rock(a)["mean_rate"][cell[0], list(a["imt"]).index(imt)], wanted),
+            )
         elif rate == 0:
             note = "no rupture exceeds this level"
         elif abs(rate / wanted - 1) > 0.01:
             note = f"the hazard steps past the rate {wanted:g}; this is the nearest that it comes"
         elif math.isnan(means[2]):
             note = "epsilon has no meaning where sigma is 0"
-        yield site, imt, level, rate, *means, note
+        remarks = ["of the rock motion"] * ("rock_mean_rate" in a) + [note] * bool(note)
+        yield site, imt, level, rate, *means, "; ".join(remarks)
 
 
 def _deaggregation_by_source(a: Arrays, _: float) -> Rows:
@@ -136,6 +145,8 @@ TABLES: dict[str, Callable[[Arrays, float], Rows]] = {
     "hazard": _hazard,
     "by_source": _by_source,
     "uhs": _uhs,
+    "rock_hazard": lambda a, exposure_time: _hazard(on_rock(a), exposure_time),
+    "rock_uhs": lambda a, exposure_time: _uhs(on_rock(a), exposure_time),
     "sensitivity": _sensitivity,
     "deaggregation": _deaggregation,
     "deaggregation_means": _deaggregation_means,
@@ -145,7 +156,8 @@ TABLES: dict[str, Callable[[Arrays, float], Rows]] = {
 
 def table_names(arrays: Arrays) -> list[str]:
     """A table that the run did not ask for lacks its array."""
-    needs = {"sensitivity": "branch_rate", "deaggregation": "deagg_level"}  # by its name's first word
+    # By its name's first word.
+    needs = {"sensitivity": "branch_rate", "deaggregation": "deagg_level", "rock": "rock_mean_rate"}
     return [name for name in TABLES if needs.get(name.partition("_")[0], "mean_rate") in arrays]
 
 

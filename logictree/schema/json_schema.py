@@ -81,10 +81,10 @@ def _run(forms: Forms) -> Json:
     return schema | ANCHORS
 
 
-def _root(forms: Forms, side: str, key: str, member: Json, description: str) -> Json:
+def _root(forms: Forms, side: str, key: str, member: Json, description: str, **more: Json) -> Json:
     members = forms.value(forms.mapping(member), key) | {"description": description}
     title = {"description": "A heading for readers of the file."}
-    return forms.value(forms.record({key: members, "title": title}, [key]) | ANCHORS, side)
+    return forms.value(forms.record({key: members, "title": title, **more}, [key]) | ANCHORS, side)
 
 
 def _ssc(forms: Forms) -> Json:
@@ -193,14 +193,21 @@ def _gmc(forms: Forms) -> Json:
         truncation=either(cut, names(["none"]), {"type": "null"}),
     )
     adjustment = forms.value(forms.model(motion.Adjustment, factor=quantity, ln_shift=quantity), "adjustment")
+    soil = forms.value(
+        either(forms.model(motion.Amplification, table=TEXT), {"type": "null"}), "amplification"
+    )
     region = forms.model(
         motion.Region,
+        amplification=soil,
         model=_ground_motion_model(forms, rows),
         adjustments=forms.mapping(adjustment),
         sigma=forms.value(either(sigma, {"type": "null"}), "sigma"),
     )
     one = forms.value(either(region, {"type": "null"}), "region")
-    return _root(forms, "gmc", "regions", one, "The ground-motion model of each region, by name.")
+    soil = soil | {"description": "Takes each region's rock hazard to the surface."}
+    return _root(
+        forms, "gmc", "regions", one, "The ground-motion model of each region, by name.", amplification=soil
+    )
 
 
 def _ground_motion_model(forms: Forms, rows: Json) -> Json:

@@ -20,6 +20,7 @@ class Region(Schema):
     model: Any = Field(description="A ground-motion model's name, or {name: ..., OPTION: ...}.")
     adjustments: dict[str, Any] = Field(default={}, description="Named changes to the median.")
     sigma: Any = Field(default=None, description="The scatter about the median; by default the model's own.")
+    amplification: Any = Field(default=None, description="Its own, in place of the one beside `regions`.")
     label: Name = Field(default="", description="What figures and the report show in place of its name.")
     accept: Annotated[
         tuple[Literal["magnitude", "distance", "vs30", "depth", "component", "no_source"], ...],
@@ -107,6 +108,12 @@ class Rows(TableFile):
     where: dict[str, Name] = Field(
         default={}, description="Keeps the rows with these values in these columns."
     )
+
+
+class Amplification(Rows):
+    """A table with the columns period, level, median and sigma; and site, if the sites differ."""
+
+    label: Name = Field(default="", description="What figures and the report show in place of its name.")
 
 
 class TableColumn(Rows):

@@ -9,6 +9,8 @@ from logictree.formats.values import BROKEN
 from logictree.problems import InputError, Position, Problem, suggest
 from logictree.schema.mistakes import Mistake, MistakeLog
 from logictree.schema.run_schema import BY_MAGNITUDE, EVERY, STEP_DEFAULTS, Integration
+from logictree.study.motion.amplification import KEY as AMPLIFICATION
+from logictree.study.motion.amplification import AmplificationReader, split_off
 from logictree.study.occurrence import OccurrenceReader
 from logictree.study.regions import RegionReader
 from logictree.study.settings import Settings
@@ -38,6 +40,7 @@ class SubtreeReader:
             for name, found in self._members(trees, "ssc", "sources").items()
         }
         regions = self._members(trees, "gmc", "regions")
+        amplifications, amplified = split_off(trees["gmc"], regions) if regions else ({}, {})
         source_nodes = dict.fromkeys(node for expression in sources.values() for node in nodes_in(expression))
         self._read_pins(pins, [*nodes, *source_nodes])
         self._check_period_weights(nodes, source_nodes)
@@ -45,6 +48,9 @@ class SubtreeReader:
             self._fail(
                 regions[name].position, name, "a source and a region have this name", "rename one of them"
             )
+
+        for name in amplifications.keys() & {*sources, *regions}:
+            self._fail(amplifications[name].position, name, "a source or region has this name", "rename it")
 
         settings = self._settings
         expander = Expander(self._pins, limits.MAX_LEAVES)
@@ -72,11 +78,12 @@ class SubtreeReader:
             ):
                 fix = "check each source's `region`; or remove it, or add `accept: [no_source]` to it"
                 self._files.warn(Problem(found.position, name, "no source lies in this region", fix))
+        soils = self._amplifications(amplifications, amplified, region_subtrees, expander)
         if regions:
             self._check_regions(source_subtrees, regions)
         if self._problems:
             raise InputError
-        tree = Tree(source_subtrees, region_subtrees, self._pins)
+        tree = Tree(source_subtrees, region_subtrees, self._pins, soils, amplified)
         for source, region in tree.terms if regions else ():
             if tree.pairs(source, region, present=False):
                 subtree = tree.subtrees[region]
@@ -86,15 +93,36 @@ class SubtreeReader:
                 )
         return tree
 
+    def _amplifications(
+        self,
+        found: dict[str, Expression],
+        amplified: dict[str, str],
+        regions: list[Subtree],
+        expander: Expander,
+    ) -> list[Subtree]:
+        """Those of the regions in use."""
+        reader = AmplificationReader(
+            self._files, list(self._settings.sites) if self._settings else [], self._periods
+        )
+        used = {amplified.get(region.name) for region in regions}
+        for region in regions if used - {None} else ():
+            if region.name not in amplified:
+                message = "it has no amplification, so its rock motion is added to the others' at the surface"
+                fix = "give it one, or put `amplification` beside `regions`; for none, give a factor of 1"
+                self._files.warn(Problem(region.expression.position, region.name, message, fix))
+        read = partial(reader.read, weighted=self._weighted_imts)
+        return [
+            self._subtree(name, each, expander.leaves, read) for name, each in found.items() if name in used
+        ]
+
     def _members(self, trees: dict[str, Expression], side: str, key: str) -> dict[str, Expression]:
         if side not in trees:
             return {}
         for root in self._mappings(trees[side], side, f"a file's path, or a mapping with `{key}`"):
-            unknown = [name for name in root.fields if name != key]
+            known = (key, "nodes", *[AMPLIFICATION] * (side == "gmc"))
+            unknown = [name for name in root.fields if name not in known]
             for name in unknown:
-                self._fail(
-                    root.key_positions[name], side, f"unknown key '{name}'", suggest(name, (key, "nodes"))
-                )
+                self._fail(root.key_positions[name], side, f"unknown key '{name}'", suggest(name, known))
             if key not in root.fields and not unknown:
                 self._fail(root.position, side, f"`{key}` is missing", "add it")
         members, names = member(trees[side], key), {}

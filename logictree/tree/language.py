@@ -86,6 +86,8 @@ class Place:
         above = self.name if "[" in self.name else ""
         if self.role == "root" and key in ("sources", "regions"):
             return replace(self, name=f"{above}.{key}" if above else key, role="members")
+        if self.role == "root" and key == "amplification":
+            return replace(self, name=f"{above}.{key}" if above else key, role="")
         if self.role == "members":
             return replace(self, name=key, role="member", prefix=above and f"{above}.", owner=key)
         return self.within(f".{key}")

@@ -39,14 +39,23 @@ class Subtree:
 
 
 class Tree:
-    """`space` has a table for each source and then for each region, in their order here."""
+    """`space` has a table for each source, region and site amplification, in that order.
+
+    `amplified` gives the name of each region's amplification, if it has one.
+    """
 
     def __init__(
-        self, sources: Sequence[Subtree], regions: Sequence[Subtree], pins: Mapping[Node, int]
+        self,
+        sources: Sequence[Subtree],
+        regions: Sequence[Subtree],
+        pins: Mapping[Node, int],
+        amplifications: Sequence[Subtree],
+        amplified: Mapping[str, str],
     ) -> None:
         self.sources, self.regions, self.pins = tuple(sources), tuple(regions), dict(pins)
         self._reweighted: dict[Node, list[Weight]] = {}
-        self.subtrees = (*self.sources, *self.regions)
+        self.amplifications, self._amplified = tuple(amplifications), dict(amplified)
+        self.subtrees = (*self.sources, *self.regions, *self.amplifications)
         self.dag = _dag([subtree.expression for subtree in self.subtrees])
         written = {node: index for index, node in enumerate(self.dag)}
         self.nodes: list[Node] = list(nx.lexicographical_topological_sort(self.dag, key=written.__getitem__))
@@ -88,7 +97,9 @@ class Tree:
     def leaves(self) -> int:
         """Active source leaves x their region's leaves; in a tree with only one side, that side's."""
         if not (self.sources and self.regions):
-            return sum(value is not None for subtree in self.subtrees for _, value in subtree.leaves)
+            return sum(
+                value is not None for each in (*self.sources, *self.regions) for _, value in each.leaves
+            )
         return sum(self.pairs(source, region, present=True) for source, region in self.terms)
 
     @cached_property
@@ -100,6 +111,20 @@ class Tree:
             for index, source in enumerate(self.sources)
             for name in dict.fromkeys(value.region for _, value in source.leaves if value)
         ]
+
+    def amplification_of(self, region: str) -> int | None:
+        """Its table."""
+        own = (each for each in self.amplifications if each.name == self._amplified.get(region))
+        return next(map(self.subtrees.index, own), None)
+
+    def kind_of(self, subtree: Subtree) -> str:
+        return (
+            "amplification"
+            if subtree in self.amplifications
+            else "region"
+            if subtree in self.regions
+            else "source"
+        )
 
     def pairs(self, source: int, region: int, *, present: bool) -> int:
         """How many of the source's leaves in the region meet one where the region is present, or absent."""

@@ -12,7 +12,7 @@ REACH = 5.0  # sigmas; rock motions further than this from a surface level do no
 
 @dataclass(frozen=True, eq=False)
 class AmplificationFunction:
-    """The lognormal factor at one period. It is linear in ln rock level between points, and constant beyond."""
+    """The lognormal factor at one period: linear in ln rock level between points, and constant beyond."""
 
     ln_levels: Floats
     ln_medians: Floats
@@ -31,13 +31,13 @@ class AmplificationFunction:
         return AmplificationFunction(ln_levels, *(ours + part * (theirs - ours) for ours, theirs in pairs))
 
     def deciding(self, ln_rock: Floats, low: float, high: float) -> tuple[float, float]:
-        """The span of `ln_rock` below which no surface motion reaches `low`, and above which all pass `high`."""
+        """The ln rock levels below which no surface motion reaches `low`, and above which all pass `high`."""
         ln_factor, sigma = self.at(ln_rock)
         may, need_not = (
             ln_rock + ln_factor + REACH * sigma >= low,
             ln_rock + ln_factor - REACH * sigma <= high,
         )
-        first, last = may.argmax() - 1, len(ln_rock) - need_not[::-1].argmax()
+        first, last = int(may.argmax()) - 1, len(ln_rock) - int(need_not[::-1].argmax())
         return ln_rock[max(first, 0)], ln_rock[min(last, len(ln_rock) - 1)]
 
     def chances(self, ln_rock: Floats, ln_surface: Floats) -> Floats:

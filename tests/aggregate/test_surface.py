@@ -42,24 +42,35 @@ def amplified(run, amplification):
 
 def one_rupture(sigma):
     """A study whose rock motion is lognormal, and its ln median."""
-    run = builders.study({"point": POINT | {"rupture": "point"}}, {"model": "sadigh97", "sigma": sigma}, levels=LEVELS)
+    run = builders.study(
+        {"point": POINT | {"rupture": "point"}}, {"model": "sadigh97", "sigma": sigma}, levels=LEVELS
+    )
     (rows,) = plain_sum.ruptures(POINT, SITE, run["integration"])
     gap = plain_sum.exceedances(rows, {"model": "sadigh97", "sigma": {"value": 1}}, SITE, 0.0, [1.0])[1]
     return run, -float(gap[0, 0])
 
 
-@pytest.mark.parametrize(("c0", "c1", "sigma"), [(0.3, -0.3, 0.3), (0.8, 0.0, 0.0), (-0.4, -0.5, 0.1), (0.2, 0.1, 0.6)])
-@pytest.mark.parametrize("rock_sigma", [0.55, 0.0])
-def test_one_rupture_is_lognormal_at_the_surface(tmp_path, c0, c1, sigma, rock_sigma):
+@pytest.mark.parametrize(
+    ("c0", "c1", "sigma"), [(0.3, -0.3, 0.3), (0.8, 0.0, 0.0), (-0.4, -0.5, 0.1), (0.2, 0.1, 0.6)]
+)
+def test_one_rupture_is_lognormal_at_the_surface(tmp_path, c0, c1, sigma):
     table(tmp_path, {"a": [(x, math.exp(c0) * x**c1, sigma) for x in (1e-5, 19)]})
-    run, mu = one_rupture({"value": rock_sigma})
+    run, mu = one_rupture({"value": 0.55})
     found = builders.compute(tmp_path, amplified(run, soil("a")))["mean_rate"][0, 0]
-    spread = max(math.hypot((1 + c1) * rock_sigma, sigma), 1e-9)
+    spread = math.hypot((1 + c1) * 0.55, sigma)
     epsilon = (np.log(LEVELS) - c0 - (1 + c1) * mu) / spread
-    # With no sigma on rock, the motion is known only to its level step, which a narrow tail magnifies.
-    seen = (epsilon < 5.2) if rock_sigma else (epsilon < 0.3)
+    seen = epsilon < 5.2
     assert seen.sum() >= 3
     assert found[seen] == pytest.approx(0.01 * ndtr(-epsilon[seen]), rel=0.005)
+
+
+def test_rock_motion_with_no_sigma_is_placed_within_the_step_of_its_levels(tmp_path):
+    table(tmp_path, {"a": [(0.1, 1.5, 0.3)]})
+    run, mu = one_rupture({"value": 0})
+    found = builders.compute(tmp_path, amplified(run, soil("a")))["mean_rate"][0, 0]
+    # Half a step more, since the rock levels that are convolved are not those that were computed.
+    low, high = (0.01 * ndtr((mu + gap + np.log(1.5 / np.array(LEVELS))) / 0.3) for gap in (-0.0105, 0.0105))
+    assert ((found >= low - 1e-9) & (found <= high + 1e-9)).all()
 
 
 @given(st.floats(1, 4), st.floats(-0.5, 0.8), st.floats(-0.4, 0.1), st.floats(0, 0.4))
@@ -76,7 +87,9 @@ def test_a_power_law_keeps_its_closed_form(k, c0, c1, sigma):
 @pytest.mark.parametrize("sigma", [{}, {"truncation": 2}])
 def test_a_factor_of_one_returns_the_rock_curve(tmp_path, sigma):
     table(tmp_path, {"a": [(0.1, 1, 0)]})
-    run = builders.study({"f": FAULT | {"dip": node([45, 70])}}, {"model": "sadigh97", "sigma": sigma}, levels=LEVELS)
+    run = builders.study(
+        {"f": FAULT | {"dip": node([45, 70])}}, {"model": "sadigh97", "sigma": sigma}, levels=LEVELS
+    )
     rock, found = builders.compute(tmp_path, run), builders.compute(tmp_path, amplified(run, soil("a")))
     for name in ("mean_rate", "fractile_rate", "uhs_mean", "uhs_fractile"):
         near = 0.006 if name.startswith("uhs") else 0.002
@@ -99,7 +112,9 @@ def surface_paths(run):
             region = dict(regions[source["region"]])
             own = region.pop("amplification")
             if (key := repr((source, region))) not in known:
-                batches = plain_sum.source_exceedances(source, region, SITE, 0.0, edges[::25], run["integration"])
+                batches = plain_sum.source_exceedances(
+                    source, region, SITE, 0.0, edges[::25], run["integration"]
+                )
                 coarse = np.maximum(sum(rate.sum(axis=1) for _, rate, _ in batches), 1e-300)
                 known[key] = np.exp(CubicSpline(np.log(edges[::25]), np.log(coarse))(np.log(edges)))
             x, factors, sigmas = np.array(SOILS[own["where"]["branch"]] if own else [(1, 1, 0)]).T
@@ -123,14 +138,19 @@ def random_tree(seed):
 
     point = POINT | {"region": "deep", "rupture": "point", "rate": {"activity": "$activity"}}
     sources = {"fault": FAULT | {"rate": {"slip_rate": weighted(0.5, 2)}}, "point": point}
-    run = builders.study(sources, levels=LEVELS, fractiles=[0.1, 0.45, 0.85], integration={"magnitude_step": 0.45, "rupture_step": 9})
+    run = builders.study(
+        sources,
+        levels=LEVELS,
+        fractiles=[0.1, 0.45, 0.85],
+        integration={"magnitude_step": 0.45, "rupture_step": 9},
+    )
     run["nodes"] = {"activity": weighted(0.003, 0.02), "factor": weighted(0.8, 1.3)}
     scaled = {"model": "sadigh97", "adjustments": {"median": {"factor": "$factor"}}}
     regions = {"crustal": scaled, "deep": {"model": "sadigh97", "sigma": {"value": weighted(0.45, 0.7)}}}
     tops = [
         soil(weighted(*SOILS)),
-        {"depends_on": "activity", "cases": {0.003: soil(weighted("soft", "firm")), 0.02: soil("sure")}},
-        {"depends_on": "factor", "cases": {0.8: soil("soft"), 1.3: soil(weighted("firm", "sure"))}},
+        {"depends_on": "activity", "cases": {"0.003": soil(weighted("soft", "firm")), "0.02": soil("sure")}},
+        {"depends_on": "factor", "cases": {"0.8": soil("soft"), "1.3": soil(weighted("firm", "sure"))}},
         branches(none=(0.3, None), some=(0.7, soil(weighted("soft", "firm")))),
     ]
     if seed >= len(tops):
@@ -151,7 +171,9 @@ def test_means_and_fractiles_equal_the_plain_sum_over_paths(tmp_path, seed):
         for fractile, curve in zip(run["fractiles"], found[f"{prefix}fractile_rate"][0, 0], strict=True):
             assert curve == pytest.approx(plain_sum.fractile(weights, rates, fractile), rel=0.005, abs=1e-13)
     rates = np.array([path[2] for path in walked])
-    for name, branch, curve in zip(found["branch_node"], found["branch_id"], found["branch_rate"][0, 0], strict=True):
+    for name, branch, curve in zip(
+        found["branch_node"], found["branch_id"], found["branch_rate"][0, 0], strict=True
+    ):
         name = name.replace("amplification", "everywhere") if name.startswith("amplification") else name
         own = weights * [str(path[1].get(name)) == branch for path in walked]
         assert curve == pytest.approx(own @ rates / own.sum(), rel=0.005, abs=1e-13), (name, branch)
@@ -205,7 +227,7 @@ def test_factors_are_linear_in_log_period_and_go_by_site(tmp_path):
         (["site,PGA,0.1,1,-0.1"], "soil.csv:2:5", "sigma -0.1 is negative"),
         (["site,PGA,0.1,1,0", "site,PGA,0.10,2,0"], "soil.csv:3:3", "given again (first on line 2)"),
         (["site,PGA,0.1,1,0", ",PGA,1,1,0"], "soil.csv:3:1", "has no site"),
-        (["site,PGA,0.1,,0"], "soil.csv:2:4", "median"),
+        (["site,PGA,0.1,,0"], "soil.csv:2:4", "the cell is empty"),
     ],
 )
 def test_a_bad_table_gets_a_located_error(tmp_path, rows, place, message):
@@ -218,7 +240,10 @@ def test_a_bad_table_gets_a_located_error(tmp_path, rows, place, message):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ([(0.01, 2, 0.2), (0.5, 2, 0.2), (1, 0.5, 0.2), (9, 0.4, 0.2)], "surface motion falls from 1 to 0.5 g"),
+        (
+            [(0.01, 2, 0.2), (0.5, 2, 0.2), (1, 0.5, 0.2), (9, 0.4, 0.2)],
+            "surface motion falls from 1 to 0.5 g",
+        ),
         ([(0.01, 2, 0.2), (0.3, 1.5, 0.2)], "the table ends at 0.3 g"),
         ([(1.5, 1, 0.2), (9, 0.5, 0.2)], "the table starts at 1.5 g"),
         ([(0.1, 2, 30)], "sigma 30 is not plausible"),
@@ -230,7 +255,9 @@ def test_a_bad_table_gets_a_located_error(tmp_path, rows, place, message):
 def test_a_doubtful_table_is_warned_of_and_a_sound_one_is_not(tmp_path, rows, message):
     table(tmp_path, {"a": rows})
     region = {"model": "sadigh97", "sigma": {"value": 0.8}}
-    found = logictree.run(write(tmp_path, amplified(builders.study(None, region, levels=[*LEVELS, 8]), soil("a"))))
+    found = logictree.run(
+        write(tmp_path, amplified(builders.study(None, region, levels=[*LEVELS, 8]), soil("a")))
+    )
     warnings = [warning for warning in found.info["warnings"] if "amplification" in warning]
     assert any(message in warning for warning in warnings) if message else warnings == []
 

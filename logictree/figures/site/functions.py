@@ -108,7 +108,7 @@ def _factors(
     return keys, y
 
 
-_LINES = f"A line is the median factor of one leaf, for the {MOST_LEAVES} heaviest. The band reaches one sigma beyond them."
+_LINES = f"Each line is a leaf's median, for the {MOST_LEAVES} heaviest. The band is one sigma beyond them."
 BY_LEVEL = Kind(
     ("site", "imt"), by_level, "site", f"{_LINES} Dotted lines mark the rock's mean motion at each rate."
 )

@@ -73,7 +73,7 @@ class Outline:
 def outline(study: Study, subtree: Subtree) -> Outline:
     leaves = sum(value is not None for _, value in subtree.leaves)
     caption = [
-        "source" if subtree in study.tree.sources else "region",
+        study.tree.kind_of(subtree),
         f"{leaves:,} {'leaf' if leaves == 1 else 'leaves'}",
     ]
     notes = [part.note for part in walk(subtree.expression) if isinstance(part, Fields) and part.note]

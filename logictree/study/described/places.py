@@ -17,6 +17,7 @@ def subtree_keys(tree: Tree) -> Iterator[tuple[Subtree, Key]]:
     for side, group, subtrees in (("ssc", "sources", tree.sources), ("gmc", "regions", tree.regions)):
         key = top.member(side).member(group).member("")
         yield from ((subtree, key) for subtree in subtrees)
+    yield from ((subtree, top.member("gmc").member("amplification")) for subtree in tree.amplifications)
 
 
 def form_of(mapping: Fields, key: Key) -> Key:

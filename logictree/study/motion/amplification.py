@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -167,9 +168,7 @@ class AmplificationReader:
         points = sorted(
             zip(gather(partial(self._point, row) for row in rows), rows, strict=True), key=_by_level
         )
-        for ((low, factor, _), before), ((high, next_factor, _), row) in zip(
-            points, points[1:], strict=False
-        ):
+        for ((low, factor, _), before), ((high, next_factor, _), row) in pairwise(points):
             name = imt_name(row.period())
             if high == low:
                 message = f"{name} at {low:g} g is given again (first on line {before.line})"
