@@ -7,7 +7,7 @@ import numpy as np
 
 from logictree.aggregate.curves import CurveLookup, InnerLookup, RecurrenceActivities
 from logictree.plan.inner_levels import InnerLevels
-from logictree.study.regions import MotionLeaf
+from logictree.study.motion.regions import MotionLeaf
 from logictree.study.settings import Settings
 from logictree.study.sources import Recurrence
 from logictree.tree.nodes import Assignment

@@ -22,7 +22,7 @@ def _doubtful_spectra(study: Study, a: Arrays) -> Iterator[Problem]:
     errors, asked = a["uhs_mean_error"], study.settings.run.uhs.all_rates
     # Of rates that were not asked for, a blank speaks for itself.
     errors = errors if asked else np.where(np.isnan(a["uhs_mean"]), 0, errors)
-    if (count := (errors > DOUBTFUL).sum()) and (asked or errors.max() > 5 * DOUBTFUL):
+    if (count := (errors > DOUBTFUL).sum()) and (asked or (a["level"][:, 1:] > 2 * a["level"][:, :-1]).any()):
         message = (
             f"the mean curve bends between its levels, so {count:,} of its {errors.size:,} spectral values "
             f"are blank or may be up to {errors.max():.0%} off, as at {_cell(a, errors)}"

@@ -11,8 +11,8 @@ from logictree.schema.mistakes import Mistake, MistakeLog
 from logictree.schema.run_schema import BY_MAGNITUDE, EVERY, STEP_DEFAULTS, Integration
 from logictree.study.motion.amplification import KEY as AMPLIFICATION
 from logictree.study.motion.amplification import AmplificationReader, split_off
+from logictree.study.motion.regions import RegionReader
 from logictree.study.occurrence import OccurrenceReader
-from logictree.study.regions import RegionReader
 from logictree.study.settings import Settings
 from logictree.tree.expand import Expander, Leaf, TooManyLeavesError, nodes_in, with_own_groups
 from logictree.tree.language import name_problem

@@ -8,7 +8,7 @@ import numpy as np
 
 from logictree.problems import Problem
 from logictree.study.checks.geometries import Geometry, geometries
-from logictree.study.regions import MotionLeaf
+from logictree.study.motion.regions import MotionLeaf
 from logictree.study.settings import Settings
 from logictree.study.source_facts import SourceFacts
 from logictree.tree.nodes import Assignment, locate

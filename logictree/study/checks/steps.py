@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from logictree.problems import Problem
-from logictree.study.regions import MotionLeaf
+from logictree.study.motion.regions import MotionLeaf
 from logictree.study.requests import is_multiple, listed_spacings, main_rate, uhs_rates
 from logictree.study.settings import Settings
 from logictree.study.source_facts import SourceFacts

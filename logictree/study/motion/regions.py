@@ -29,8 +29,8 @@ from logictree.schema.mistakes import (
     under,
 )
 from logictree.schema.model_table_schema import ModelTable
-from logictree.study.model_table import table_model_fields
-from logictree.study.quantities import Gaps, QuantityReader, QuantityWithGaps
+from logictree.study.motion.model_table import table_model_fields
+from logictree.study.motion.quantities import Gaps, QuantityReader, QuantityWithGaps
 from logictree.tree.expand import Leaf
 from logictree.tree.nodes import Assignment
 from logictree_calculators.motion import Component, Median, Scatter, Site, Varying
