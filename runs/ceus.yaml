@@ -14,4 +14,4 @@ levels:   # the USGS's, with two more at short periods for New Madrid
   5.0: [0.000999, 0.0015, 0.00225, 0.00337, 0.00506, 0.00758, 0.0114, 0.0171, 0.0256, 0.0384,
         0.0576, 0.0864, 0.13, 0.194, 0.292, 0.437, 0.656, 0.984, 1.48, 2.21]
 uhs: {return_periods: [475, 2475, 10000]}
-integration: {magnitude_step: 0.1, max_distance: 1000}   # as the USGS has them
+integration: {magnitude_step: 0.1, max_distance: 1000, max_epicentral_distance: 1000}   # as the USGS has them

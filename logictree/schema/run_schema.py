@@ -252,6 +252,9 @@ class Integration(Schema):
         default={},
         description="The greatest Rrup in km, or {by_magnitude: ...}; or either by region. By default 1000.",
     )
+    max_epicentral_distance: Annotated[Positive, Measure("km")] | None = Field(
+        default=None, description="In areas and grids, a further cut: the greatest Repi in km."
+    )
     level_step: Annotated[Real, Field(ge=0.002, le=0.5), Measure("ln")] | None = Field(
         default=None,
         description="Of the inner levels that spectra are read from, where sigma is truncated or 0.",
@@ -275,7 +278,8 @@ class Integration(Schema):
         def plain(value: float | ByMagnitude) -> Any:
             return value.model_dump() if isinstance(value, ByMagnitude) else value
 
-        return self.model_dump() | {
+        unused = set() if self.max_epicentral_distance else {"max_epicentral_distance"}
+        return self.model_dump(exclude=unused) | {
             setting: {region: plain(self._given(setting, region)) for region in regions}
             for setting in STEP_DEFAULTS
         }

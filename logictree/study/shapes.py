@@ -1,6 +1,6 @@
 """Builds a source's geometry: its rupture sources, before magnitudes and rates are put on them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -97,6 +97,8 @@ class ShapeReader:
         if isinstance(source, schema.Distributed):
             step = self._integration.in_region("area_step", source.region)
             ruptures = zone_ruptures(source, self._where(source, value), rupture, size, step)
+            if farthest := self._integration.max_epicentral_distance:
+                ruptures = replace(ruptures, farthest=farthest)
             return Layout(source, (Shape(self._one(ruptures)),), {}, {})
         step = self._integration.in_region("rupture_step", source.region)
 

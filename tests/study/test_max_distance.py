@@ -53,3 +53,23 @@ def test_its_forms_agree(tmp_path, form):
 def test_bad_cuts(tmp_path, cut, words):
     (problem,) = problems(tmp_path, with_cut(cut))
     assert words in str(problem)
+
+
+@pytest.mark.parametrize("exact", [True, False])
+def test_an_epicentral_cut_leaves_out_the_points_beyond_it(tmp_path, exact):
+    """The points are 1.1 km apart, and ruptures from all of them pass under the site."""
+    source = GRID | {
+        "cell": 0,
+        "mechanisms": [{"strike": 0, "dip": 90, "rake": 0, "probability": 1}],
+        "mfd": FAULT["mfd"] | {"mmin": 6.0, "mmax": 7.8},
+        "rupture": {"scaling": "wc94_area"},
+    }
+
+    def first(count):
+        points = [[SITE["lon"], 44.85 + n / 100, 1 / count] for n in range(count)]
+        return source | {"points": points, "rate": {"activity": count / 1000}}
+
+    cut = compute(tmp_path, with_cut(300, first(30), exact=exact, max_epicentral_distance=16))["mean_rate"]
+    assert cut == pytest.approx(
+        compute(tmp_path, with_cut(300, first(15), exact=exact))["mean_rate"], rel=2e-3
+    )

@@ -38,7 +38,7 @@ rake: -90
 rupture:
   depends_on: model
   cases:
-    usgs_partial: &floating {scaling: wc94_length_all, aspect_ratio: 1}
+    usgs_partial: &floating {scaling: wc94_length_all, aspect_ratio: 2}   # tops about as deep as the USGS's
     ceus_ssc_partial: *floating
   default: whole
 rate:

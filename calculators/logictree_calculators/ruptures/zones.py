@@ -60,6 +60,7 @@ class ZoneRuptures:
     size: RuptureSize | None
     step: float
     placement: Placement = field(default_factory=Placement)
+    farthest: float = math.inf  # the greatest Repi that counts, whatever the Rrup
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "step", check_step(self.step))
@@ -89,7 +90,7 @@ class ZoneRuptures:
         reaches, depths = np.zeros(len(magnitudes)), self.zone.hypocentres
         for mechanism in self.mechanisms(finite=True):
             reaches = np.maximum(reaches, self.rectangles(magnitudes, mechanism, depths).reaches)
-        return float((reaches + limits).max(initial=0))
+        return min(float((reaches + limits).max(initial=0)), self.farthest)
 
     def mechanisms(self, finite: bool) -> list[Mechanism]:
         """Those that can happen, each once. A point has no strike."""
