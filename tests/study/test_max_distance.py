@@ -62,6 +62,8 @@ def test_an_epicentral_cut_leaves_out_the_points_beyond_it(tmp_path, exact):
         "cell": 0,
         "mechanisms": [{"strike": 0, "dip": 90, "rake": 0, "probability": 1}],
         "mfd": FAULT["mfd"] | {"mmin": 6.0, "mmax": 7.8},
+        "upper_depth": 0,
+        "lower_depth": 15,
         "rupture": {"scaling": "wc94_area"},
     }
 
