@@ -58,6 +58,7 @@ def _study_files(name: str) -> dict[str, bytes]:
 
     trees = bundled("trees")
     origins = {"run.yaml": bundled("runs") / f"{name}.yaml"}
+    origins |= {path.name.removeprefix(f"{name}_"): path for path in bundled("runs").glob(f"{name}_*.yaml")}
     origins |= {path.name: path for path in sorted((trees / name).iterdir()) if path.is_file()}
     files = {place: path.read_bytes() for place, path in origins.items()}
     if any(b"../library/" in content for content in files.values()):

@@ -21,6 +21,7 @@ from logictree.tree.tree import Subtree
 
 LONGEST_VALUE = 120  # characters; a longer list is for the editor
 _NUMBER = re.compile(r"[-+]?\.?\d")
+_SIDES = {"source": "Sources", "region": "Ground motion", "amplification": "Site"}
 _REMARKS = ("note", "label", "illustrative", "title")
 
 Json = dict[str, Any]
@@ -41,9 +42,9 @@ class TreeView:
         tree = self._revision.tree
         return [
             {"name": subtree.name, "label": subtree.label or subtree.name, "nodes": len(table.nodes)}
-            | {"side": "Sources" if index < len(tree.sources) else "Ground motion"}
+            | {"side": _SIDES[tree.kind_of(subtree)]}
             | (self._inside(subtree) if subtree.name in opened else {})
-            for index, (subtree, table) in enumerate(zip(tree.subtrees, tree.space.tables, strict=True))
+            for subtree, table in zip(tree.subtrees, tree.space.tables, strict=True)
         ]
 
     def _inside(self, subtree: Subtree) -> Json:

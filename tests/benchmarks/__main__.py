@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import kernel, maps, national, processes, simulation
+from tests.benchmarks import amplification, kernel, live_page, maps, national, processes, simulation
 
 SUITES = {
     "ceus": national.twelve_sites,
@@ -18,6 +18,8 @@ SUITES = {
     "own_process": maps.own_process,
     "memory": maps.memory,
     "simulation": simulation.report,
+    "amplification": amplification.report,
+    "live": live_page.report,
     "kernel": kernel.report,
 }
 
