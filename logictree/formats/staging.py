@@ -6,6 +6,7 @@ journal lists the renames first, so that a swap that fails or is killed can be u
 """
 
 import errno
+import hashlib
 import json
 import os
 import shutil
@@ -191,7 +192,10 @@ def _replace(partial: Path, path: Path) -> None:
 def _try_lock(folder: Path) -> Lock | None:
     """A folder that does not exist yet is made beside its place, and appears whole."""
     exists = folder.exists()
-    work = folder / WORK if exists else folder.with_name(f".{folder.name[:50]}{WORK}")
+    name = (
+        folder.name if len(folder.name) <= 50 else hashlib.sha256(os.fsencode(folder.name)).hexdigest()[:16]
+    )
+    work = folder / WORK if exists else folder.with_name(f".{name}{WORK}")
     _make_folder(work)
     lock = Lock(work / "lock")
     if not lock.acquire():

@@ -89,6 +89,9 @@ def our_files(folder: Path) -> set[str]:
         return set()
     listed = [name for name in _info(folder)["files"] if isinstance(name, str)]
     ours = {*listed, *REPORT_FILES, "run.json", f"inputs/{MANIFEST}"}
+    with suppress(OSError), (folder / "inputs.csv").open("rb") as table:
+        if b"part,name,key,value," not in table.readline(100):  # the first release left this name to users
+            ours.remove("inputs.csv")
     with (
         suppress(OSError, ValueError, KeyError, csv.Error),
         (folder / "figures/index.csv").open(encoding="utf-8-sig", newline="") as file,

@@ -40,7 +40,7 @@ def write_schemas(folder: str | os.PathLike[str]) -> list[Path]:
 def schema_files() -> dict[str, str]:
     """Each file's text. Those of whole files stand alone, with one line for each definition."""
     files = {}
-    for name, title, build in (("run", "run", _run), ("ssc", "SSC", _ssc), ("gmc", "GMC", _gmc)):
+    for name, title, build in (("run", "run", run_form), ("ssc", "SSC", _ssc), ("gmc", "GMC", _gmc)):
         forms = Forms()
         head = {"$schema": DRAFT, "title": f"logictree {title} file", "allOf": [build(forms)]}
         lines = [f" {json.dumps(key)}: {json.dumps(value)}," for key, value in head.items()]
@@ -55,7 +55,7 @@ def schema_files() -> dict[str, str]:
     return files
 
 
-def _run(forms: Forms) -> Json:
+def run_form(forms: Forms) -> Json:
     plain = forms.without_nodes()
     sheet = plain.model(source.TableFile, table=TEXT)
     site = plain.model(run.SiteEntry)

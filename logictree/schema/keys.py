@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from typing import Any
 
 from logictree.schema.json_forms import Forms, Json
-from logictree.schema.json_schema import _run as run_form
+from logictree.schema.json_schema import run_form
 
 REMARKS = frozenset(["include", "note", "illustrative", "nodes", "label", "title"])
 _IN_WORDS = re.compile(

@@ -165,3 +165,9 @@ def test_a_single_file_keeps_its_mode_and_its_link_and_may_be_a_mount_point(tmp_
     write_whole({tmp_path / "link": lambda path: path.write_bytes(b"new")})
     assert everything(tmp_path) == {"real": b"new", "link": b"new"}
     assert stat.S_IMODE((tmp_path / "real").stat().st_mode) == 0o640
+
+
+def test_new_folders_whose_long_names_start_alike_have_a_lock_each(tmp_path):
+    with staging.staging(tmp_path / ("x" * 100 + "a")):
+        write_folder(tmp_path / ("x" * 100 + "b"), {"a": b"1"})
+    assert [path.name[-1] for path in tmp_path.iterdir()] == ["b"]

@@ -173,3 +173,9 @@ def test_the_other_commands_write_all_or_nothing(out, tmp_path, monkeypatch, nam
 
 def test_diff_does_not_write_over_a_run_s_table(out):
     assert "one of a run's files" in command("diff", out, out, "--out", out / "uhs.csv", status=2).err
+
+
+def test_a_user_s_inputs_csv_in_an_older_folder_is_kept(out):
+    write(out, "mine", "inputs.csv")
+    command("report", out)
+    assert [path.read_bytes() for path in out.glob("inputs-yours-*.csv")] == [b"mine"]
