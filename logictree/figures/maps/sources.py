@@ -44,7 +44,7 @@ def source_map(
     for each in prints:
         sheet.fill(each.surfaces, each.colour, 0.1)
     lines = {each: sheet.lines(each.lines) or _specks(sheet, each) for each in prints}
-    for each in sorted(prints, key=lambda each: each.kind != "zone"):
+    for each in sorted(prints, key=lambda each: (each.kind != "zone", -rank[each.number])):
         for line in lines[each]:
             canvas.curve(line.ravel().tolist(), Key(each.name, each.colour, *STYLES[each.kind]), "")
             if each.kind != "zone":

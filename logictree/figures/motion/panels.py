@@ -55,7 +55,7 @@ def panels(
         unnamed = Axis("", x.low, x.high, x.start, x.end, x.log, named=x.named)
         _panel(canvas, unnamed, upper, xs, medians[column], keys, places, "%#.3g g")
         _panel(canvas, x, lower, xs, sigmas[column], keys, places, "sigma %.3f")
-    named = keys if len(keys) <= NAMED_MODELS else [keys[0]._replace(label=f"Each of {len(keys)} models")]
+    named = keys if len(keys) <= NAMED_MODELS else [keys[0]._replace(label=f"Each of {len(keys)} variants")]
     banded = any((each[-2] < each[-1] - 1e-9).any() for each in (*medians, *sigmas))
     bottom = canvas.legend(16, BOTTOM + BELOW_AXIS, named + [RANGE] * banded)
     return canvas.finish(title, subtitle, bottom, found.stamp)
