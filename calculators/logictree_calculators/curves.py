@@ -20,7 +20,7 @@ from logictree_models.errors import ModelError
 FEW = 8  # a zone with no more epicentres, or magnitudes, is quickly summed
 # A zone is summed after all where the table's estimated error is greater than DOUBT. Over many ruptures the
 # errors cancel more than the estimate allows for, and the sum is dear.
-DOUBT, DOUBT_OF_MANY, MANY_RUPTURES = 0.002, 0.01, 50_000
+DOUBT, DOUBT_OF_MANY, MANY_RUPTURES = 0.002, 0.01, 10_000
 
 
 def is_tabulated(seismicity: Seismicity, variants: Sequence[Variant]) -> bool:

@@ -1,7 +1,7 @@
 """Splits one source's hazard by magnitude, distance and epsilon*."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -11,6 +11,8 @@ from logictree_calculators.family import Block, Seismicity, by_median
 from logictree_calculators.motion import Scatter, Variant
 from logictree_calculators.ruptures import Batch
 from logictree_calculators.shortcuts import BUCKET_WIDTH, may_merge
+from logictree_calculators.tables.lines import Kind, axis_of
+from logictree_calculators.tables.rows import batches_by_distance
 from logictree_models.arrays import Floats, Ints
 
 FAR = 1e300  # the compiled loops assume finite numbers
@@ -50,12 +52,13 @@ class Contribution:
     places: tuple[int, ...]  # of the block's periods in the result
 
     def runs(self, site: int, ln_levels: Floats, bins: Bins) -> Iterator[Runs]:
-        seismicity, at = self.seismicity, self.block.sites[site]
-        batches = seismicity.batches(at, self.variants, len(self.places), bins.distance)
-        found = [
-            (batch.columns, distance_bins, _by_epsilon(self, batch, site, ln_levels, bins))
-            for batch, distance_bins in (split_by_distance(whole, bins.distance) for whole in batches)
-        ]
+        seismicity, at, found = self.seismicity, self.block.sites[site], []
+        for part in self._by_axis():
+            for unsplit in batches_by_distance(
+                seismicity, at, part.variants, len(self.places), bins.distance
+            ):
+                batch, distance_bins = split_by_distance(unsplit, bins.distance)
+                found.append((batch.columns, distance_bins, _by_epsilon(part, batch, site, ln_levels, bins)))
         if not found:
             return
         columns = np.concatenate([own for own, _, _ in found])
@@ -67,6 +70,18 @@ class Contribution:
             with np.errstate(divide="ignore", invalid="ignore"):
                 weights = np.where(cut > 0, rates[1, :, None] * (whole / cut), weights)
         yield seismicity.magnitudes[columns], distance_bins, by_run * weights[..., None]
+
+    def _by_axis(self) -> list["Contribution"]:
+        """Variants that read different distances, each apart, since far fewer ruptures then serve."""
+        groups: dict[Kind, list[int]] = {}
+        for index, variant in enumerate(self.variants):
+            groups.setdefault(axis_of(variant.needs), []).append(index)
+        return [
+            replace(
+                self, variants=tuple(self.variants[i] for i in own), shares=tuple(self.shares[i] for i in own)
+            )
+            for own in groups.values()
+        ]
 
 
 class Contributing(Protocol):

@@ -15,7 +15,7 @@ from logictree.tree.tree import Subtree, Tree
 from logictree_calculators.motion import Site
 from logictree_calculators.ruptures import FloatingRuptures
 from logictree_models.arrays import Floats
-from logictree_models.geometry import FaultSection, Surface
+from logictree_models.geometry import FaultSection, Surface, sphere
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +82,14 @@ class SourceFacts:
             found.append(np.maximum(zone.distance(lon, lat) - reach, zone.depth_range[0]))
         return np.min(found, axis=0)
 
+    def may_lie_within(self, limit: float, points: Floats) -> bool:
+        """A quick first look, for unit vectors: false where `distance` is surely greater at them all."""
+        caps = ((zone.cap, reach) for zone, reach in self._reaches.items())
+        near = (
+            (sphere.arc(points, centre) <= radius + reach + limit).any() for (centre, radius), reach in caps
+        )
+        return len(points) > 0 and (bool(self.sections) or any(near))
+
     @cached_property
     def _reaches(self) -> dict[Any, float]:
         """For each zone, the most km by which a rupture can extend from its hypocentre."""
@@ -93,9 +101,9 @@ class SourceFacts:
         for ruptures, magnitude in largest.items():
             zone, (upper, lower) = ruptures.zone, ruptures.zone.depth_range
             reaches.setdefault(zone, 0.0)
-            for mechanism in zone.mechanisms if ruptures.size else ():
-                (area,), (width,) = ruptures.size.area_and_width(np.array([magnitude]), mechanism.rake)
-                width = min(width, (lower - upper) / math.sin(math.radians(mechanism.dip)))
+            for dip, rake in {(m.dip, m.rake) for m in zone.mechanisms} if ruptures.size else ():
+                (area,), (width,) = ruptures.size.area_and_width(np.array([magnitude]), rake)
+                width = min(width, (lower - upper) / math.sin(math.radians(dip)))
                 reaches[zone] = max(reaches[zone], math.hypot(area / width / 2, width))
         return reaches
 

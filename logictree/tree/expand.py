@@ -50,6 +50,8 @@ class Expander:
                     ]
                 case Fields():
                     found = self._combine(expression.fields)
+                case Items() if expression.plain:
+                    found = [({}, _listed(expression))]
                 case Items():
                     rows = self._combine(dict(enumerate(expression.items)))
                     found = [(assignment, list(row.values())) for assignment, row in rows]
@@ -122,17 +124,25 @@ class Expander:
         ]
 
 
+def _listed(plain: Any) -> list[Any]:
+    return [item.value if isinstance(item, Scalar) else _listed(item) for item in plain.items]
+
+
 def _reached(leaves: list[Leaf]) -> set[Node]:
     return set().union(*(assignment for assignment, _ in leaves))
 
 
 def nodes_in(expression: Expression) -> list[Node]:
-    return list(dict.fromkeys(part.node for part in walk(expression) if isinstance(part, Choice)))
+    return list(
+        dict.fromkeys(part.node for part in walk(expression, plain=False) if isinstance(part, Choice))
+    )
 
 
 def with_own_groups(expression: Expression, source: str) -> Expression:
     """The source with its own copy of any WAACY groups that it takes from a shared named node."""
-    shared = [node for part in walk(expression) if isinstance(part, Groups) for node in part.shared]
+    shared = [
+        node for part in walk(expression, plain=False) if isinstance(part, Groups) for node in part.shared
+    ]
     if not shared:
         return expression
     copies = {node: replace(node, name=f"{source}.{node.name}") for node in shared}
@@ -166,7 +176,7 @@ def guards(expression: Expression) -> dict[Node, frozenset[Node]]:
     activity = frozenset(nodes_in(member(expression, "active")))
 
     def visit(part: Expression, above: frozenset[Node]) -> None:
-        if isinstance(part, Scalar) or (part, above) in seen:
+        if isinstance(part, Scalar) or (isinstance(part, Items) and part.plain) or (part, above) in seen:
             return
         seen.add((part, above))
         if isinstance(part, Choice):

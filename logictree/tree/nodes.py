@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 from logictree.formats.values import BROKEN, same_id
@@ -57,6 +58,13 @@ class Scalar:
 class Items:
     items: list[Expression]
     position: Position
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether it holds only scalars, or lists of them, as the long lists of a study do."""
+        return all(
+            isinstance(item, Scalar) or (isinstance(item, Items) and item.plain) for item in self.items
+        )
 
 
 @dataclass(eq=False)
@@ -116,14 +124,15 @@ def children(expression: Expression) -> list[Expression]:
     return []
 
 
-def walk(expression: Expression) -> Iterator[Expression]:
-    """Every expression inside, once each, in the order written."""
+def walk(expression: Expression, plain: bool = True) -> Iterator[Expression]:
+    """Every expression inside, once each, in the order written. Without `plain`, no plain list's items."""
     seen, stack = set(), [expression]
     while stack:
         if (current := stack.pop()) not in seen:
             seen.add(current)
             yield current
-            stack.extend(reversed(children(current)))
+            if plain or not (isinstance(current, Items) and current.plain):
+                stack.extend(reversed(children(current)))
 
 
 def alternatives(expression: Expression) -> list[Expression]:

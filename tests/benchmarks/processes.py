@@ -26,6 +26,8 @@ class Bench:
     repeats: int
     oq: Path | None
     nshmp_haz: Path | None
+    models: Path | None = None
+    earlier: Path | None = None
 
     def median(self, command, repeats=None, **options):
         timings = [timed(command, **options) for _ in range(repeats or self.repeats)]

@@ -12,9 +12,11 @@ import pytest
 import logictree
 from logictree.plan.plan import Plan
 from logictree_calculators import curves
+from logictree_calculators.deaggregation import Bins, Contribution, deaggregate
 from logictree_calculators.exceedance import hazard_curves
+from logictree_calculators.tables import rows
 from logictree_calculators.tables.lines import Kind, axis_of
-from tests.builders import branches, compute, node, study, write
+from tests.builders import FAULT, POINT, branches, compute, node, study, write
 from tests.calculators.test_shortcuts import BY_MAGNITUDE, FRACTILES, HANGING_WALL, SHAPES, worst_error
 
 SEEDS = range(16)
@@ -162,12 +164,48 @@ def test_a_formula_that_the_table_cannot_follow_is_summed(tmp_path, formula):
         assert found["rates"] == pytest.approx(expected, rel=0.01, abs=1e-12)
 
 
+@pytest.mark.parametrize(("model", "zone"), [("sadigh97", 1), ("bssa14", 0), ("bssa14", 2), ("cy14", 2)])
+def test_a_large_zone_is_deaggregated_from_its_histograms(tmp_path, model, zone):
+    zones, variants, block = zones_under(tmp_path, {"model": model, "sigma": {"truncation": 3}})
+    large = replace(zones[zone], ruptures=replace(zones[zone].ruptures, step=0.5 if zone == 2 else 1.5))
+    assert rows._needs(large, variants)
+    bins, levels = Bins((5.6, 6.4), (5.0, 10.0, 30.0, 62.0), (0.0, 1.5)), np.log([[[0.05, 0.4]]])
+    at, shares = replace(block, sites=block.sites[1 + zone // 2 :][:1]), (np.ones((1, 1)),)
+    found, expected = (
+        deaggregate([Contribution(large, (variant,), shares, at, (0,))], levels, bins)
+        for variant in (variants[0], replace(variants[0], least_sigma=0.0))
+    )
+    totals = expected["rates"].sum(axis=(3, 4, 5), keepdims=True)
+    assert found["rates"] / totals == pytest.approx(expected["rates"] / totals, abs=0.003)
+    assert found["sums"][..., :2] == pytest.approx(expected["sums"][..., :2], rel=0.002)
+
+
 def test_a_source_beyond_every_site_has_no_task(tmp_path):
     run = grid_run(tmp_path, 0)
     run["ssc"]["sources"]["far"] = run["ssc"]["sources"]["grid"] | {"points": [[30, 45, 1]], "depths": [5]}
     run["ssc"]["sources"]["far"] |= {"rate": {"activity": 1}, "mfd": {"kind": "delta", "magnitude": 6}}
     assert {family.name for family in families_of(tmp_path, run)[1]} == {"grid"}
     assert worst_error(compute(tmp_path, run), run) < 0.002
+
+
+@pytest.mark.parametrize("method", ["enumerate", "sample"])
+def test_sources_with_no_nodes_of_their_own_are_summed_first(tmp_path, method):
+    """Two source models of three points each, beside a fault that has nodes."""
+    sources = {
+        f"{model}{index}": POINT
+        | {"points": [[10 + index / 9, 45 + (model == "b") / 7, 1]], "rate": {"activity": 0.01 * (1 + index)}}
+        | {"active": {"depends_on": "model", "cases": {"a": model == "a", "b": model == "b"}}}
+        for model in "ab"
+        for index in range(3)
+    }
+    slips = node([0.2, 0.3, 0.5, 0.7, 1, 1.3, 1.6, 2, 2.5, 3, 4, 5, 6, 7, 8, 9, 10])
+    run = study(
+        sources | {"fault": FAULT | {"rate": {"slip_rate": slips}}}, {"model": node(["sadigh97", "bssa14"])}
+    )
+    run["ssc"]["nodes"] = {"model": node("ab", [0.35, 0.65])}
+    run["ssc"]["sources"]["fault"]["rake"] = node([0, 90])
+    run |= {"fractiles": [0.213, 0.777], "aggregation": {"method": method}}
+    assert worst_error(compute(tmp_path, run), run) < (0.002 if method == "enumerate" else 0.02)
 
 
 if __name__ == "__main__":  # the figure of docs/verification.md

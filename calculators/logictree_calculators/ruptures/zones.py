@@ -1,10 +1,11 @@
 """The ruptures of an area or a grid."""
 
+import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -134,6 +135,7 @@ class ZoneRuptures:
                     layers = _layers(self.point_depths(depths), seen.repi[held], weights[held], request)
                     yield from self._points(range(start, stop), layers, rows)
                     continue
+                planes: dict[tuple[float, float], list[Iterator[Batch]]] = defaultdict(list)
                 for mechanism in self.mechanisms(finite=True):
                     shapes = [
                         s
@@ -146,7 +148,11 @@ class ZoneRuptures:
                         places = self._any_strike(shapes, seen.repi[held], weights[held], request)
                     else:
                         places = _one_strike(shapes, mechanism.strike, seen[held], weights[held], request)
-                    yield from (_finite(place, mechanism, request) for place in places)
+                    finite = map(partial(_finite, mechanism=mechanism, request=request), places)
+                    planes[mechanism.dip, mechanism.rake].append(filter(len, finite))
+                # Strikes go together by magnitude, since OpenQuake's models take one magnitude at a time.
+                for strikes in planes.values():
+                    yield from heapq.merge(*strikes, key=lambda batch: batch.columns[0])
 
         for depths, seen in epicentres(self.zone, self.step, magnitudes, lon, lat, reach):
             yield from pack(unpacked(depths, seen[np.argsort(seen.repi, kind="stable")]), rows, _may_follow)

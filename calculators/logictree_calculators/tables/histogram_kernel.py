@@ -38,6 +38,7 @@ def gather(
     copies: Floats,
     gatherings: Ints,
     strikes: Floats,
+    breaks: Floats,
     middles: Floats,
     before: Ints,
     stencils: Floats,
@@ -91,7 +92,8 @@ def gather(
             entry = index[histogram + line]
             entry[1], entry[3] = node_count, row_count
             entry[0], node_count = _to_nodes(bins[line], span, before, stencils, nodes, node_count)
-            row_count = _to_rows(bins[line], span, middles, rows, row_count)
+            depth = copies[gatherings[each, 2], ZTOR] if kind in (RJB, REPI) else 0.0
+            row_count = _to_rows(bins[line], span, middles, breaks, depth, rows, row_count)
             entry[2], entry[4] = node_count, row_count
     return nodes[:node_count], rows[:row_count], near[:near_count]
 
@@ -325,10 +327,15 @@ def _to_nodes(
 
 
 @compiled
-def _to_rows(bins: Floats, span: Ints, middles: Floats, rows: Floats, count: int) -> int:
-    """Appends Gauss rules of groups of bins, chosen as in `collapse_kernel.cluster`, and empties the bins."""
+def _to_rows(
+    bins: Floats, span: Ints, middles: Floats, breaks: Floats, depth: float, rows: Floats, count: int
+) -> int:
+    """Appends Gauss rules of groups of bins, chosen as in `collapse_kernel.cluster`, and empties the bins.
+
+    No group holds both sides of a break in Rrup, which is the hypotenuse of a bin's distance and `depth`.
+    """
     moments, x, w = np.empty(7), np.empty(2), np.empty(2)
-    nearer = nearer_moment = low = 0.0
+    nearer = nearer_moment = low = limit = 0.0
     m0 = m1 = m2 = m3 = 0.0
     for at in range(span[0], span[1] + 2):
         last = at > span[1]
@@ -336,7 +343,7 @@ def _to_rows(bins: Floats, span: Ints, middles: Floats, rows: Floats, count: int
             continue
         d = 0.0 if last else middles[at] - low
         if m0 > 0 and (
-            last or d > SPAN * (low + NEAR) or (m0 + bins[at, 0]) * d > KINK * (nearer * low - nearer_moment)
+            last or middles[at] >= limit or (m0 + bins[at, 0]) * d > KINK * (nearer * low - nearer_moment)
         ):
             moments[0], moments[1], moments[2] = low, 0.0, 1e9
             moments[3], moments[4], moments[5], moments[6] = m0, m1, m2, m3
@@ -349,6 +356,10 @@ def _to_rows(bins: Floats, span: Ints, middles: Floats, rows: Floats, count: int
             break
         if m0 == 0:
             low, d = middles[at], 0.0
+            limit = low + SPAN * (low + NEAR)
+            for edge in breaks:
+                if edge * edge > low * low + depth * depth:
+                    limit = min(limit, math.sqrt(edge * edge - depth * depth))
         b0, b1, b2, b3 = bins[at, 0], bins[at, 1], bins[at, 2], bins[at, 3]
         m0, m1, m2 = m0 + b0, m1 + b1 + d * b0, m2 + b2 + d * (2 * b1 + d * b0)
         m3 += b3 + d * (3 * b2 + d * (3 * b1 + d * b0))

@@ -26,7 +26,9 @@ class Gathered(NamedTuple):
     rows: Floats
 
 
-def gather(seismicity: Seismicity, site: Site, needs: frozenset[str]) -> Iterator[tuple[Gathered, Floats]]:
+def gather(
+    seismicity: Seismicity, site: Site, needs: frozenset[str], breaks: tuple[float, ...] = ()
+) -> Iterator[tuple[Gathered, Floats]]:
     """With each, the ruptures that are too near for the table."""
     from logictree_calculators.tables import histogram_kernel as kernel
 
@@ -41,9 +43,14 @@ def gather(seismicity: Seismicity, site: Site, needs: frozenset[str]) -> Iterato
         index = np.empty((layout.histograms, 5), np.int64)
         where = seen.repi, seen.east, seen.north, seen.cells, seen.parts, seen.shares
         nodes, rows, near = kernel.gather(
-            *where, layout.copies, layout.gatherings, strikes, *stencils(), index
+            *where, layout.copies, layout.gatherings, strikes, np.array(breaks, float), *stencils(), index
         )
         yield Gathered(layout, index, nodes.copy(), rows.copy()), near
+
+
+def counting(counts: Ints) -> Ints:
+    """0 to counts[0] - 1, then 0 to counts[1] - 1, and so on."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
 def near_batches(layout: Layout, near: Floats, needs: frozenset[str], rows: int) -> Iterator[Batch]:

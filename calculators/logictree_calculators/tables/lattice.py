@@ -14,7 +14,7 @@ BIN_BITS = 8  # the leading bits of a float number 256 bins to each doubling
 BINS = 13 << BIN_BITS  # half way round the globe
 
 
-def node_distances(nodes: Ints) -> Floats:
+def node_distances(nodes: Ints | Floats) -> Floats:
     return ORIGIN * np.expm1(STEP * nodes)
 
 

@@ -14,7 +14,7 @@ from logictree_calculators.exceedance import epsilon_range, ln_levels_of, summed
 from logictree_calculators.family import Block, Seismicity, batch_rows, by_median
 from logictree_calculators.motion import Variant
 from logictree_calculators.ruptures import Batch
-from logictree_calculators.tables.histograms import Histograms, gather, near_batches
+from logictree_calculators.tables.histograms import Histograms, counting, gather, near_batches
 from logictree_calculators.tables.lattice import node_distances
 from logictree_calculators.tables.lines import FAN, Kind, axis_of, line_fields
 from logictree_models.arrays import Floats, Ints
@@ -116,27 +116,22 @@ def _parts(held: Histograms, needs: frozenset[str], rows: int) -> Iterator[_Part
 
 def _part(held: Histograms, sheaves: Ints, needs: frozenset[str]) -> _Part:
     widths = np.diff(held.first_lines)[sheaves]
-    sheaf, within = np.repeat(sheaves, widths), _counting(widths)
+    sheaf, within = np.repeat(sheaves, widths), counting(widths)
     counts, line = held.node_counts[sheaf], held.first_lines[sheaf] + within
     stops = np.cumsum(counts)
     lines = np.column_stack(
         [stops - counts, stops, held.first_nodes[sheaf], held.first_uses[line], held.first_uses[line + 1]]
     )
-    x = node_distances(np.repeat(held.first_nodes[sheaf], counts) + _counting(counts))
+    x = node_distances(np.repeat(held.first_nodes[sheaf], counts) + counting(counts))
     by_row = np.repeat(held.sheaves[sheaf].T, counts, axis=1)
     fields = line_fields(by_row, np.repeat(within, counts), x, axis_of(needs))
     rake, dip = held.sheaves[sheaves[0], :2].tolist()
     fields = {name: fields[name] for name in (needs | {"rrup"}) & fields.keys()} | {"rake": rake, "dip": dip}
     batch = Batch.of_counts(np.arange(len(sheaves)), held.node_counts[sheaves] * widths, x, fields)
     leading = np.flatnonzero((held.sheaves[sheaf, 3] == Kind.FAN) & (within == 0))
-    nodes = np.repeat(lines[leading, 0], counts[leading]) + _counting(counts[leading])
+    nodes = np.repeat(lines[leading, 0], counts[leading]) + counting(counts[leading])
     fans = nodes + np.arange(len(FAN))[:, None] * np.repeat(counts[leading], counts[leading])
     return _Part(batch, -held.sheaves[sheaves, 2], lines, fans)
-
-
-def _counting(counts: Ints) -> Ints:
-    """0 to counts[0] - 1, then 0 to counts[1] - 1, and so on."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
 def _bends(ln_median: Floats, sigma: Floats, fans: Ints) -> Floats:

@@ -14,6 +14,8 @@ from logictree.study.source_facts import SourceFacts
 from logictree.tree.nodes import Expression, locate
 from logictree.tree.tree import Subtree, Tree
 from logictree_calculators.ruptures import FloatingRuptures
+from logictree_models.arrays import Floats
+from logictree_models.geometry.sphere import vectors
 
 OVERSIZE = 10.0  # times the fault's area: about a magnitude unit more than it can hold
 AMPLE_DISTANCE = 1000.0  # km: a max_distance that no one need raise
@@ -87,10 +89,14 @@ def _oversized(facts: SourceFacts) -> Iterator[Problem]:
             return
 
 
+def _within(source: SourceFacts, limit: float, lon: Floats, lat: Floats) -> bool:
+    return source.may_lie_within(limit, vectors(lon, lat)) and source.distance(lon, lat).min() <= limit
+
+
 def _adjoins(source: SourceFacts, others: list[SourceFacts]) -> bool:
     outline = source.sections[0].outline if source.sections else source.bodies[0].outlines[0]
     lon, lat = outline[:: -(-len(outline) // 8), :2].T
-    return any(other.distance(lon, lat).min() <= ADJOINING for other in others)
+    return any(_within(other, ADJOINING, lon, lat) for other in others)
 
 
 def _out_of_range(run_file: Expression, settings: Settings, facts: list[SourceFacts]) -> list[Problem]:
@@ -109,8 +115,8 @@ def _out_of_range(run_file: Expression, settings: Settings, facts: list[SourceFa
                 f"it lies {each.distances.min():,.0f} km from the nearest site, "
                 f"beyond max_distance ({limit:g} km), and adds nothing"
             )
-            swapped = swappable.any() and each.distance(lat[swappable], lon[swappable]).min() <= limit
-            mirrored = min(each.distance(-lon, lat).min(), each.distance(lon, -lat).min()) <= limit
+            swapped = _within(each, limit, lat[swappable], lon[swappable])
+            mirrored = _within(each, limit, np.append(-lon, lon), np.append(lat, -lat))
             fix = (
                 "are lon and lat swapped, here or in the sites? lon comes first"
                 if swapped

@@ -17,7 +17,7 @@ from logictree.study.source_facts import SourceFacts
 from logictree.study.sources import Recurrence, SourceLeaf
 from logictree.tree.nodes import Expression, locate
 from logictree.tree.tree import Tree
-from logictree_calculators.exceedance import hazard_curves
+from logictree_calculators.curves import joint_curves
 from logictree_calculators.family import Block, Seismicity
 from logictree_calculators.motion import Variant
 from logictree_calculators.ruptures import FloatingRuptures
@@ -102,7 +102,7 @@ class _Trial:
         for part in sorted(self.leaf.parts, key=lambda part: -part.activity)[:PARTS]:
             own = edit(part.recurrence)
             seismicity = Seismicity(own.ruptures, own.magnitudes, part.activity * own.rates[None], reach)
-            total += hazard_curves(seismicity, [replace(variant, grid=None)], block)["rates"][:, :, 0]
+            total += joint_curves([seismicity], [replace(variant, grid=None)], block)[0]["rates"][:, :, 0]
         return total
 
 
