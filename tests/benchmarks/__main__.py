@@ -4,11 +4,25 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import amplification, kernel, live_page, maps, national, processes, simulation
+from tests.benchmarks import (
+    amplification,
+    distributed,
+    imported,
+    kernel,
+    live_page,
+    maps,
+    national,
+    processes,
+    simulation,
+)
 
 SUITES = {
     "ceus": national.twelve_sites,
     "ceus_map": national.map_of_sites,
+    "australia": imported.australia,
+    "india": imported.india,
+    "zones": distributed.zones,
+    "cells": distributed.cells,
     "peer": processes.peer,
     "validate": processes.validate,
     "report": processes.report,
@@ -30,13 +44,17 @@ parser.add_argument("--oq", type=Path, help="OpenQuake's command, to time the st
 parser.add_argument(
     "--nshmp-haz", type=Path, help="a command that takes SITES.csv OUT IMT..., to time beside ceus"
 )
+parser.add_argument("--models", type=Path, help="the folder with nsha18.tar.xz and india.tar.xz")
+parser.add_argument("--earlier", type=Path, help="an earlier checkout, to time beside the imported models")
 parser.add_argument("--repeats", type=int, default=3, help="the median of this many runs is given")
 options = parser.parse_args()
 if unknown := set(options.names) - set(known):
     parser.error(f"there is no benchmark {', '.join(unknown)}")
 
 with tempfile.TemporaryDirectory() as scratch:
-    bench = processes.Bench(Path(scratch), options.repeats, options.oq, options.nshmp_haz)
+    bench = processes.Bench(
+        Path(scratch), options.repeats, options.oq, options.nshmp_haz, options.models, options.earlier
+    )
     bench.warm_up()
     for name in options.names or known:
         lines = SUITES[name](bench) if name in SUITES else processes.study(bench, name)
