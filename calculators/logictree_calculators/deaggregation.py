@@ -8,11 +8,11 @@ import numpy as np
 
 from logictree_calculators.exceedance import epsilon_range, merge
 from logictree_calculators.family import Block, Seismicity, by_median
+from logictree_calculators.histogram_rows import batches_by_distance
 from logictree_calculators.motion import Scatter, Variant
 from logictree_calculators.ruptures import Batch
 from logictree_calculators.shortcuts import BUCKET_WIDTH, may_merge
 from logictree_calculators.tables.lines import Kind, axis_of
-from logictree_calculators.tables.rows import batches_by_distance
 from logictree_models.arrays import Floats, Ints
 
 FAR = 1e300  # the compiled loops assume finite numbers

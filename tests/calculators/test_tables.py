@@ -11,10 +11,9 @@ import pytest
 
 import logictree
 from logictree.plan.plan import Plan
-from logictree_calculators import curves
+from logictree_calculators import curves, histogram_rows
 from logictree_calculators.deaggregation import Bins, Contribution, deaggregate
 from logictree_calculators.exceedance import hazard_curves
-from logictree_calculators.tables import rows
 from logictree_calculators.tables.lines import Kind, axis_of
 from tests.builders import FAULT, POINT, branches, compute, node, study, write
 from tests.calculators.test_shortcuts import BY_MAGNITUDE, FRACTILES, HANGING_WALL, SHAPES, worst_error
@@ -168,7 +167,7 @@ def test_a_formula_that_the_table_cannot_follow_is_summed(tmp_path, formula):
 def test_a_large_zone_is_deaggregated_from_its_histograms(tmp_path, model, zone):
     zones, variants, block = zones_under(tmp_path, {"model": model, "sigma": {"truncation": 3}})
     large = replace(zones[zone], ruptures=replace(zones[zone].ruptures, step=0.5 if zone == 2 else 1.5))
-    assert rows._needs(large, variants)
+    assert histogram_rows._needs(large, variants)
     bins, levels = Bins((5.6, 6.4), (5.0, 10.0, 30.0, 62.0), (0.0, 1.5)), np.log([[[0.05, 0.4]]])
     at, shares = replace(block, sites=block.sites[1 + zone // 2 :][:1]), (np.ones((1, 1)),)
     found, expected = (
