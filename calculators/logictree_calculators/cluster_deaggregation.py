@@ -31,23 +31,26 @@ class ClusterContribution:
     block: Block
     places: tuple[int, ...]
 
+    @property
+    def magnitudes(self) -> Floats:
+        return np.concatenate([geometry.magnitudes for geometry in self.geometries])
+
     def runs(self, site: int, ln_levels: Floats, bins: Bins) -> Iterator[Runs]:
-        magnitudes = np.concatenate([geometry.magnitudes for geometry in self.geometries])
-        batches = [split_by_distance(batch, bins.distance) for batch in self._batches(site, bins)]
+        batches = [split_by_distance(batch, bins.distance) for batch in self.batches(site, bins)]
         if not batches:
             return
         columns = np.concatenate([batch.columns for batch, _ in batches])
-        in_run = self._chances_by_magnitude()[:, columns]
-        by_batch = [self._exceedances(batch, magnitudes, site, ln_levels, bins) for batch, _ in batches]
+        in_run = self.chances_by_magnitude()[:, columns]
+        by_batch = [self.exceedances(batch, site, ln_levels, bins) for batch, _ in batches]
         total = np.zeros((len(ln_levels), len(columns), ln_levels.shape[1], len(bins.epsilon) + 3))
         for parts in zip(*by_batch, strict=True):
             shares, found = self.shares[parts[0][0]], np.concatenate([part for _, part in parts], axis=1)
             chances = np.einsum("mr,prts->mpts", in_run, found[..., :-2].sum(axis=-1))
             rates = member_rates(chances, self.members, self.rates) * shares[:, None, :]
             total += np.einsum("prts,prtse->prte", np.einsum("mr,mpts->prts", in_run, rates), found)
-        yield magnitudes[columns], np.concatenate([distance_bins for _, distance_bins in batches]), total
+        yield self.magnitudes[columns], np.concatenate([own for _, own in batches]), total
 
-    def _chances_by_magnitude(self) -> Floats:
+    def chances_by_magnitude(self) -> Floats:
         chances = np.zeros(np.sum([geometry.rates.shape for geometry in self.geometries], axis=0))
         row = column = 0
         for geometry in self.geometries:
@@ -56,7 +59,7 @@ class ClusterContribution:
             row, column = row + rows, column + columns
         return chances
 
-    def _batches(self, site: int, bins: Bins) -> Iterator[Batch]:
+    def batches(self, site: int, bins: Bins) -> Iterator[Batch]:
         """Members have few ruptures each, so all go to the models together."""
         firsts = np.cumsum([0, *(len(geometry.magnitudes) for geometry in self.geometries)])
         batches = (
@@ -68,15 +71,15 @@ class ClusterContribution:
         )
         return pack(batches, ROWS, _may_follow)
 
-    def _exceedances(
-        self, batch: Batch, magnitudes: Floats, site: int, ln_levels: Floats, bins: Bins
+    def exceedances(
+        self, batch: Batch, site: int, ln_levels: Floats, bins: Bins
     ) -> Iterator[tuple[int, Floats]]:
         """Each variant's index, and its chances by (period, run, target, shift, epsilon bin and sums)."""
         from logictree_calculators import kernels
 
         edges = np.array([-FAR, *bins.epsilon, FAR])
-        motions = self.block.motions(batch, magnitudes, site)
-        rows = (batch.probability, np.asarray(batch.fields["rrup"]), batch.offsets)
+        motions = self.block.motions(batch, self.magnitudes, site)
+        rows = (batch.probability, bins.summed_distance(batch), batch.offsets)
         wanted = ~np.isnan(ln_levels)
         for median, indices in by_median(self.variants):
             ln_median = motions.ln_median(median)

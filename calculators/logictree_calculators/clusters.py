@@ -31,3 +31,12 @@ def member_rates(chances: Floats, members: Ints, rates: Floats) -> Floats:
     summed = np.einsum("cm,m...->c...", held, chances)
     counted = np.divide(any_exceeds(chances, members), summed, out=np.ones_like(summed), where=summed > 0)
     return np.einsum("cm,c...->m...", held * rates[:, None], counted)
+
+
+def rates_as_greatest(chances: Floats, members: Ints, rates: Floats) -> Floats:
+    """What multiplies each member's density at a level: the rate of clusters in which no other exceeds it."""
+    total = np.zeros((len(chances) + 1, *chances.shape[1:]))  # the last row is NO_MEMBER's
+    for place, column in enumerate(members.T):
+        alone = 1 - any_exceeds(chances, np.delete(members, place, axis=1))
+        np.add.at(total, column, np.einsum("c,c...->c...", rates, alone))
+    return total[:-1]

@@ -22,8 +22,9 @@ SLIVER = 0.002  # magnitude units, which are not worth a bin
 
 
 class MagnitudeCutter:
-    def __init__(self, step: float, edges: Sequence[float]) -> None:
-        self._step, self._edges = step, np.array(edges)
+    def __init__(self, step: float, edges: Sequence[float] | None) -> None:
+        """With no edges, it cuts nothing."""
+        self._step, self._edges, self._cuts = step, np.array(edges or ()), edges is not None
         self._cut: dict[MFD, tuple[Ints, Floats, Floats] | None] = {}
 
     def mean(self, source: SourceFamily, weights: Floats) -> Seismicity | None:
@@ -33,7 +34,7 @@ class MagnitudeCutter:
         if not rates.any():
             return None
         rows = [(magnitudes[rates > 0], rates[rates > 0])]
-        if cut := self._cut_rates(source.recurrences, weights):
+        if self._cuts and (cut := self._cut_rates(source.recurrences, weights)):
             rows.append(cut)
         magnitudes = np.unique(np.concatenate([own for own, _ in rows]))
         table = [np.bincount(np.searchsorted(magnitudes, own), row, len(magnitudes)) for own, row in rows]
