@@ -13,6 +13,8 @@ from logictree.cluster.choice import ClusterChoice
 from logictree.cluster.failure import TaskRefused
 from logictree.cluster.task import Arrays
 from logictree.cluster.versions import code_fingerprint, package_versions
+from logictree.plan.conditional_spectra import ConditionalSpectra
+from logictree.plan.controlling import Controlling
 from logictree.plan.deaggregation import Deaggregation
 from logictree.plan.hazard import Hazard, aggregator_of
 from logictree.plan.leaves import Leaves
@@ -23,10 +25,18 @@ from logictree.report import write_run
 from logictree.results.checks import run_warnings
 from logictree.results.folder import FORMAT, replacing
 from logictree.results.gathering import gather
-from logictree.results.layout import FORMAT_VERSION, Variables, deaggregation_variables, hazard_variables
+from logictree.results.layout import (
+    FORMAT_VERSION,
+    Variables,
+    conditional_variables,
+    controlling_variables,
+    deaggregation_variables,
+    hazard_variables,
+)
 from logictree.results.results import Results
 from logictree.study.checks.formulas import position_of
 from logictree.study.requests import deaggregation_request, fractile_method
+from logictree.study.scenario_requests import conditional_request, controlling_request
 from logictree.study.settings import Settings
 from logictree.study.study import Study
 
@@ -107,6 +117,10 @@ def stages_of(plan: Plan, report: bool) -> tuple[Leaves, list[Stage]]:
     stages: list[Stage] = [Hazard(leaves, aggregator, len(plan.tree.sources))]
     if request := deaggregation_request(plan.tree, plan.settings, report):
         stages.append(Deaggregation.of(plan, aggregator, request))
+    if controlling := controlling_request(plan.tree, plan.settings):
+        stages.append(Controlling.of(plan, aggregator, controlling))
+    if conditional := conditional_request(plan.tree, plan.settings):
+        stages.append(ConditionalSpectra.of(plan, aggregator, conditional))
     return leaves, stages
 
 
@@ -118,6 +132,10 @@ def variables_of(plan: Plan, stages: list[Stage], found: Arrays) -> Variables:
             variables |= hazard_variables(plan, stage.aggregator, found)
         elif isinstance(stage, Deaggregation):
             variables |= deaggregation_variables(plan, stage.request, found)
+        elif isinstance(stage, Controlling):
+            variables |= controlling_variables(stage.request, found)
+        elif isinstance(stage, ConditionalSpectra):
+            variables |= conditional_variables(plan, stage.request, found)
     return variables
 
 

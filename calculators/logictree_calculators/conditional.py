@@ -61,7 +61,8 @@ def conditional_moments(
             ruptures = _of_geometry(part, site, levels, densities[site, places], len(imts))
         for weighted in ruptures:
             found = _moments(part, block, site, weighted, magnitudes, levels, spectrum.rho[places][:, imts])
-            total[site][np.ix_(places, range(levels.shape[1]), imts)] += found
+            for place, own in zip(places, found, strict=True):
+                total[site, place][:, imts] += own
     return total
 
 
@@ -163,7 +164,7 @@ def _shares(part: Contribution, batch: Batch, site: int, ln_levels: Floats, dens
         scatters = (part.variants[index].scatter for index in members)
         sigmas = [own.max(axis=1) for each in scatters for own in motions.sigmas(each, median.model)[0]]
         ln_median, widest = motions.ln_median(median), np.max(sigmas, axis=0)
-        for place, target in np.argwhere(~np.isnan(ln_levels) & shares.any(axis=1)[:, None]).tolist():
+        for place, target in np.argwhere(~np.isnan(ln_levels) & (shares.sum(axis=1) > 0)[:, None]).tolist():
             centre = np.average(shifts[place], weights=shares[place])
             spread = np.average((shifts[place] - centre) ** 2, weights=shares[place]) + widest[place] ** 2
             height = shares[place].sum() / np.sqrt(2 * np.pi * spread) / densities[place, target]

@@ -1,6 +1,6 @@
 """Every kind of figure. The page, figures/ and `Results.figure` all read this."""
 
-from logictree.figures import deaggregation, recurrence, tornado
+from logictree.figures import controlling, deaggregation, recurrence, tornado
 from logictree.figures.hazard import by_branch, by_source, fractiles, shares
 from logictree.figures.kind import Kind
 from logictree.figures.maps import faults, motion, near, overview, section
@@ -8,8 +8,8 @@ from logictree.figures.motion import by_distance, by_period
 from logictree.figures.site import functions
 from logictree.figures.site import hazard as site_hazard
 from logictree.figures.site import spectra as site_spectra
+from logictree.figures.spectra import conditional, mean, sites
 from logictree.figures.spectra import fractiles as fractile_spectra
-from logictree.figures.spectra import mean, sites
 from logictree.figures.summary import RunSummary
 from logictree.figures.tree import figure as tree
 from logictree.figures.words import rate_label
@@ -27,6 +27,8 @@ KINDS: dict[str, Kind] = {
     "sources": by_source.KIND,
     "shares": shares.KIND,
     "deaggregation": deaggregation.KIND,
+    "controlling": controlling.KIND,
+    "conditional-spectra": conditional.KIND,
     "tornado": tornado.KIND,
     "branches": by_branch.KIND,
     "gmm-distance": by_distance.KIND,

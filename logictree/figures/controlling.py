@@ -33,8 +33,13 @@ def draw(found: RunSummary, site: int) -> Figure | None:
     canvas, height = Canvas(WIDE), TITLE + ROW * max(len(rows), 4) + BELOW_AXIS + 8
     for number, rate in enumerate(rates[:MOST_RATES]):
         for band in np.flatnonzero(known[rate]).tolist():
-            _panel(canvas, found, (site, rate, band), rows, band * WIDE / 2 + 62, TOP + number * height + TITLE)
-    keys = [Key("Percent of the band's hazard", COUNTED), Key("Left out of the low band's earthquake", LEFT_OUT)]
+            _panel(
+                canvas, found, (site, rate, band), rows, band * WIDE / 2 + 62, TOP + number * height + TITLE
+            )
+    keys = [
+        Key("Percent of the band's hazard", COUNTED),
+        Key("Left out of the low band's earthquake", LEFT_OUT),
+    ]
     bottom = canvas.legend(16, TOP + min(len(rates), MOST_RATES) * height - 6, keys)
     _marker(canvas, WIDE - 170, bottom - 8)
     canvas.text(WIDE - 158, bottom - 4, "Controlling earthquake", size=11)

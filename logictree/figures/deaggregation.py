@@ -45,7 +45,10 @@ def draw(found: RunSummary, site: int, case: int) -> Figure | None:
         float(a[f"deagg_{name}"][cell]) for name in ("magnitude", "distance", "epsilon")
     )
     # The mean is marked on the axes, where it covers nothing.
-    x, y = LEFT + width * _place(distances, distance), bottom - height * _place(magnitudes, magnitude)
+    x, y = (
+        LEFT + width * place_in_bins(distances, distance),
+        bottom - height * place_in_bins(magnitudes, magnitude),
+    )
     canvas.polygon((x, bottom - 1, x - 5, bottom + 7, x + 5, bottom + 7), VERMILION)
     canvas.polygon((LEFT + 1, y, LEFT - 7, y - 5, LEFT - 7, y + 5), VERMILION)
     means = f"Mean: M {magnitude:.2f}, {figures(distance)} km"
@@ -83,7 +86,7 @@ def _occupied(totals: Floats) -> slice:
     return slice(kept[0], kept[-1] + 1)
 
 
-def _place(edges: Floats, value: float) -> float:
+def place_in_bins(edges: Floats, value: float) -> float:
     """In bins from the first edge; the middle of an open bin."""
     index = int(np.clip(np.searchsorted(edges, value, "right") - 1, 0, len(edges) - 2))
     low, high = edges[index : index + 2]

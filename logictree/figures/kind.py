@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from logictree.figures.svg import Figure
 
 Section = Literal[
-    "summary", "curves", "site", "sources", "deaggregation", "sensitivity", "motion", "maps", ""
+    "summary", "curves", "site", "sources", "deaggregation", "design", "sensitivity", "motion", "maps", ""
 ]
 
 

@@ -33,7 +33,10 @@ class ConditionalSpectra(Passes):
         periods, rho = plan.settings.periods, np.zeros(request.known.shape)
         for place, imt in np.argwhere(request.known):
             rho[place, imt] = correlation(periods[request.imts[place]], periods[imt])
-        parts, spectrum = parts_of(plan, aggregator, request.imts, None), Spectrum(periods, rho, request.known)
+        parts, spectrum = (
+            parts_of(plan, aggregator, request.imts, None),
+            Spectrum(periods, rho, request.known),
+        )
         return cls(parts, plan.sites, on_rock(plan, "spectra"), request, spectrum)
 
     def steps(self, sites: range, found: Arrays, seconds: float) -> Steps[Arrays]:

@@ -88,7 +88,7 @@ class InnerLevels:
     def _asked(self) -> bool:
         run = self.settings.run
         return self.amplified or bool(
-            run.uhs.all_rates or (run.deaggregation and run.deaggregation.all_rates)
+            run.uhs.all_rates or run.further_rates or (run.deaggregation and run.deaggregation.all_rates)
         )
 
     def _gaps(self) -> Floats:

@@ -8,6 +8,7 @@ from logictree.aggregate.spectra import DOUBTFUL
 from logictree.plan.inner_levels import CORNER_STEPS
 from logictree.problems import Problem, once_each
 from logictree.results.amplification_checks import beyond_rock_levels, beyond_table
+from logictree.results.scenario_checks import blank_earthquakes, blank_spectra
 from logictree.results.tables import Arrays
 from logictree.study.requests import main_rate
 from logictree.study.study import Study
@@ -70,6 +71,8 @@ CHECKS: tuple[Callable[[Study, Arrays], Iterable[Problem]], ...] = (
     _doubtful_spectra,
     _levels_too_low,
     _few_samples,
+    blank_earthquakes,
+    blank_spectra,
     beyond_table,
     beyond_rock_levels,
 )

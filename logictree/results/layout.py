@@ -13,7 +13,9 @@ from logictree.plan.hazard import branches_of
 from logictree.plan.plan import Plan
 from logictree.results.gathering import in_parts
 from logictree.results.steady_file import steady_file
+from logictree.schema.run_schema import BANDS
 from logictree.study.requests import DeaggregationRequest
+from logictree.study.scenario_requests import ConditionalRequest, ControllingRequest
 from logictree_calculators.deaggregation import STEP_EPSILON
 
 FORMAT_VERSION = 1
@@ -115,9 +117,46 @@ def deaggregation_variables(plan: Plan, request: DeaggregationRequest, found: Ar
         ("r", request.bins.distance),
         ("eps", request.bins.epsilon),
     ):
-        variables[f"{name}_low"] = Variable(f"{name}_bin", np.array([-np.inf, *edges]))
-        variables[f"{name}_high"] = Variable(f"{name}_bin", np.array([*edges, np.inf]))
+        variables |= _bins(name, edges)
     return variables
+
+
+def controlling_variables(request: ControllingRequest, found: Arrays) -> Variables:
+    """A band's shares are the mean of those of its two frequencies."""
+    cell = "site controlling_rate band"
+    variables = {
+        "controlling_rate": Variable("controlling_rate", np.array(request.rates), RATE),
+        "band": _text("band", list(BANDS)),
+        "controlling_magnitude": Variable(cell, found["controlling_magnitude"]),
+        "controlling_distance": Variable(cell, found["controlling_distance"], "km"),
+        "controlling_far_share": Variable(cell, found["controlling_far_share"]),
+        "controlling_share": Variable(f"{cell} band_m_bin band_r_bin", found["controlling_share"]),
+    }
+    return variables | _bins("band_m", request.bins.magnitude) | _bins("band_r", request.bins.distance)
+
+
+def conditional_variables(plan: Plan, request: ConditionalRequest, found: Arrays) -> Variables:
+    """A condition is a level or a rate that was asked for. `condition_rate` is NaN at a level."""
+    cell, names = (
+        "site conditioning_imt condition",
+        [imt_name(plan.settings.periods[i]) for i in request.imts],
+    )
+    asked = np.array([*(np.nan for _ in request.levels), *request.rates])
+    return {
+        "conditioning_imt": _text("conditioning_imt", names),
+        "condition_rate": Variable("condition", asked, RATE),
+        "conditioning_level": Variable(cell, found["conditioning_level"], "g"),
+        "conditioning_rate": Variable(cell, found["conditioning_rate"], RATE),
+        "conditional_level": Variable(f"{cell} imt", found["conditional_level"], "g"),
+        "conditional_sigma": Variable(f"{cell} imt", found["conditional_sigma"]),
+    }
+
+
+def _bins(name: str, edges: tuple[float, ...]) -> Variables:
+    return {
+        f"{name}_low": Variable(f"{name}_bin", np.array([-np.inf, *edges])),
+        f"{name}_high": Variable(f"{name}_bin", np.array([*edges, np.inf])),
+    }
 
 
 def write_netcdf(path: Path, variables: Variables, attributes: dict[str, Any]) -> None:

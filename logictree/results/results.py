@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 COORDINATES = (
     "lon", "lat", "vs30", "period", "level", "branch_node", "branch_id", "target_level", "target_rate",
     "m_low", "m_high", "r_low", "r_high", "eps_low", "eps_high",
+    "band_m_low", "band_m_high", "band_r_low", "band_r_high", "condition_rate",
 )  # fmt: skip
 
 

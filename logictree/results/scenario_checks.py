@@ -30,7 +30,7 @@ def blank_spectra(study: Study, a: Arrays) -> Iterator[Problem]:
     if "conditional_level" not in a:
         return
     place, gaps = locate(study.run_file, {}, ("conditional_spectra",), ""), np.isnan(a["conditional_level"])
-    blank, off = gaps.all(axis=3), np.isnan(a["conditioning_level"])
+    blank, off = np.asarray(gaps.all(axis=3)), np.isnan(a["conditioning_level"])
     for cells in (off, blank & ~off):
         if cells.any():
             cell = site, given, _ = tuple(np.argwhere(cells)[0])
@@ -38,8 +38,13 @@ def blank_spectra(study: Study, a: Arrays) -> Iterator[Problem]:
             if np.isnan(level):
                 where, fix = _off_curve(a, site, list(a["imt"]).index(name), a["conditioning_rate"][cell])
             else:
-                where, fix = f"{a['site'][site]}, where no rupture gives {name} = {level:g} g", "try another level"
-            yield Problem(*place, f"{cells.sum():,} of the {cells.size:,} spectra are blank, as at {where}", fix)
+                where, fix = (
+                    f"{a['site'][site]}, where no rupture gives {name} = {level:g} g",
+                    "try another level",
+                )
+            yield Problem(
+                *place, f"{cells.sum():,} of the {cells.size:,} spectra are blank, as at {where}", fix
+            )
     lacking, covered = (gaps & ~blank[..., None]).any(axis=(0, 1, 2)), np.vectorize(is_covered)(a["period"])
     if names := ", ".join(a["imt"][lacking & ~covered]):
         message = f"the spectra are blank at {names}: the correlation runs from {SHORTEST} to {LONGEST:g} s"

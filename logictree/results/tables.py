@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from logictree.aggregate.spectra import DOUBTFUL, off_curve_note
+from logictree.results.scenario_tables import conditional_rows, controlling_rows
 
 Arrays = dict[str, np.ndarray]
 Rows = Iterator[tuple[Any, ...]]  # the header first; NaN stands for an empty cell
@@ -151,6 +152,8 @@ TABLES: dict[str, Callable[[Arrays, float], Rows]] = {
     "deaggregation": _deaggregation,
     "deaggregation_means": _deaggregation_means,
     "deaggregation_by_source": _deaggregation_by_source,
+    "controlling": controlling_rows,
+    "conditional_spectra": conditional_rows,
 }
 
 
@@ -158,6 +161,7 @@ def table_names(arrays: Arrays) -> list[str]:
     """A table that the run did not ask for lacks its array."""
     # By its name's first word.
     needs = {"sensitivity": "branch_rate", "deaggregation": "deagg_level", "rock": "rock_mean_rate"}
+    needs |= {"controlling": "controlling_rate", "conditional": "conditional_level"}
     return [name for name in TABLES if needs.get(name.partition("_")[0], "mean_rate") in arrays]
 
 

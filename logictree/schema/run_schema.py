@@ -27,6 +27,7 @@ from logictree.schema.fields import (
     lower_case,
 )
 from logictree_calculators.max_distance import DistanceByMagnitude, MaxDistance
+from logictree_models.correlation import LONGEST, SHORTEST, is_covered
 from logictree_models.errors import ModelError
 from logictree_models.units import PURE, Measure, split_unit
 
@@ -185,6 +186,35 @@ class Deaggregation(Spectra):
     epsilon_bins: Any = Field(default=None, description="Edges of epsilon*, as a list or {from, to, step}.")
 
 
+BANDS = {"high": (0.1, 0.2), "low": (0.4, 1.0)}  # the periods of 10 and 5 Hz, and of 2.5 and 1 Hz
+CONTROLLING_RATES = (1e-4, 1e-5)
+
+
+class Controlling(Spectra):
+    rates: Several[HazardRate] = Field(
+        default=(), description="Annual rates of exceedance. By default 1e-4 and 1e-5."
+    )
+
+    @property
+    def all_rates(self) -> tuple[float, ...]:
+        return super().all_rates or CONTROLLING_RATES
+
+
+class ConditionalSpectra(Spectra):
+    imts: Imts = Field(description="The IMTs to condition on, from among the run's.")
+    levels: Several[Level] = Field(default=(), description="In g, beside the rates or in their place.")
+
+    @model_validator(mode="after")
+    def _has_targets(self) -> Self:
+        if not (self.levels or self.all_rates):
+            raise ModelError("there is nothing to condition on", "add `rates: [1e-4]`, or `levels` in g")
+        for index, period in enumerate(self.imts):
+            if not is_covered(period):
+                message = f"the correlation of periods does not reach {imt_name(period)}"
+                raise ModelError(message, f"use PGA, or {SHORTEST} to {LONGEST:g} s", ("imts", index))
+        return self
+
+
 def _by_magnitude(value: Any) -> Any:
     """Also from [[magnitude, km], ...], as OpenQuake has it."""
     if isinstance(value, list) and all(isinstance(pair, list) and len(pair) == 2 for pair in value):
@@ -323,6 +353,12 @@ class Run(Schema):
         description="The rates of the spectra. By default 1e-3, 1e-4 and 1e-5 a year.",
     )
     deaggregation: Deaggregation | None = Field(default=None, description="Of the mean hazard.")
+    controlling: Controlling | None = Field(
+        default=None, description="The controlling earthquakes of 5 and 10 Hz, and of 1 and 2.5 Hz."
+    )
+    conditional_spectra: ConditionalSpectra | None = Field(
+        default=None, description="The mean and sigma of ln motion at every IMT, given its value at one."
+    )
     sensitivity: Flag = Field(
         default=True, description="Whether to find the mean given each branch. Turn it off for a map."
     )
@@ -330,10 +366,30 @@ class Run(Schema):
     aggregation: Aggregation = Field(default_factory=Aggregation, description="How fractiles are found.")
     pin: dict[str, Name] = Field(default={}, description="Gives one branch all of its node's weight.")
 
+    @property
+    def further_rates(self) -> tuple[float, ...]:
+        """Those at which other outputs need the uniform hazard spectra."""
+        requests = self.controlling, self.conditional_spectra
+        return tuple(rate for request in requests if request for rate in request.all_rates)
+
     @model_validator(mode="after")
-    def _deaggregates_its_own_imts(self) -> Self:
-        for index, period in enumerate(self.deaggregation.imts or () if self.deaggregation else ()):
-            if period not in self.imts:
-                message = f"{imt_name(period)} is not among the run's imts"
-                raise ModelError(message, "add it there, or remove it here", ("deaggregation", "imts", index))
+    def _asks_for_its_own_imts(self) -> Self:
+        for key in ("deaggregation", "conditional_spectra"):
+            for index, period in enumerate(getattr(getattr(self, key), "imts", None) or ()):
+                if period not in self.imts:
+                    message = f"{imt_name(period)} is not among the run's imts"
+                    raise ModelError(message, "add it there, or remove it here", (key, "imts", index))
+        return self
+
+    @model_validator(mode="after")
+    def _has_the_bands(self) -> Self:
+        lacking = [period for band in BANDS.values() for period in band if period not in self.imts]
+        if self.controlling and lacking:
+            names = ", ".join(f"{1 / period:g} Hz" for period in lacking)
+            line = ", ".join(f"{period:g}" if period else "PGA" for period in sorted([*self.imts, *lacking]))
+            message = f"controlling earthquakes need 1, 2.5, 5 and 10 Hz, and the run's imts lack {names}"
+            fix = f"write `imts: [{line}]`"
+            if isinstance(self.levels, dict) and "count" not in self.levels:
+                fix += ", and give the new ones levels"
+            raise ModelError(message, fix, ("controlling",))
         return self

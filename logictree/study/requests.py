@@ -36,6 +36,11 @@ class DeaggregationRequest:
 
 
 def uhs_rates(settings: Settings) -> tuple[float, ...]:
+    """With those that other outputs need, after the user's own."""
+    return tuple(dict.fromkeys((*_own_rates(settings), *settings.run.further_rates)))
+
+
+def _own_rates(settings: Settings) -> tuple[float, ...]:
     return settings.run.uhs.all_rates or DEFAULT_RATES
 
 
@@ -72,7 +77,7 @@ def deaggregation_request(tree: Tree, settings: Settings, for_report: bool) -> D
         named = [period for period in asked if period is not None and not given.all_rates]
         imts = tuple(periods.index(period) for period in given.imts or named or periods)
         levels = tuple(dict.fromkeys(level for own in asked.values() for level in own))
-        rates = given.all_rates or (() if levels else uhs_rates(settings))
+        rates = given.all_rates or (() if levels else _own_rates(settings))
     elif for_report and len(settings.sites) <= REPORT_SITES:
         nearest = (min(periods, key=lambda period: abs(period - wanted)) for wanted in REPORT_PERIODS)
         imts = tuple(dict.fromkeys(map(periods.index, nearest)))
@@ -80,7 +85,7 @@ def deaggregation_request(tree: Tree, settings: Settings, for_report: bool) -> D
     else:
         return None
     bins = Bins(
-        settings.bins.get("magnitude_bins") or _magnitude_edges(tree),
+        settings.bins.get("magnitude_bins") or magnitude_edges(tree, MAGNITUDE_WIDTHS),
         settings.bins.get("distance_bins", DISTANCE_EDGES),
         settings.bins.get("epsilon_bins", EPSILON_EDGES),
     )
@@ -115,10 +120,10 @@ def is_multiple(width: float, spacing: float) -> bool:
     return width > spacing / 2 and abs(width / spacing - round(width / spacing)) < 1e-3
 
 
-def _magnitude_edges(tree: Tree) -> tuple[float, ...]:
+def magnitude_edges(tree: Tree, widths: tuple[float, ...]) -> tuple[float, ...]:
     spacings = listed_spacings(tree)
-    fitting = (each for each in MAGNITUDE_WIDTHS if all(is_multiple(each, gap) for gap in spacings))
-    width = next(fitting, MAGNITUDE_WIDTHS[0])
+    fitting = (each for each in widths if all(is_multiple(each, gap) for gap in spacings))
+    width = next(fitting, widths[0])
     recurrences = {
         part.recurrence
         for subtree in tree.sources

@@ -1,5 +1,6 @@
 """What a run asks of its controlling earthquakes and conditional spectra, checked against its tree."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,15 +43,17 @@ def controlling_request(tree: Tree, settings: Settings) -> ControllingRequest | 
         return None
     imts = tuple(settings.periods.index(period) for periods in BANDS.values() for period in periods)
     bins = Bins(magnitude_edges(tree, (MAGNITUDE_WIDTH,)), DISTANCE_EDGES, (), ln_distance=True)
-    _check_size(len(settings.sites) * len(imts) * len(given.wanted) * np.prod(bins.shape), "controlling")
-    return ControllingRequest(imts, given.wanted, tuple(map(uhs_rates(settings).index, given.wanted)), bins)
+    _check_size(len(settings.sites) * len(imts) * len(given.all_rates) * math.prod(bins.shape), "controlling")
+    return ControllingRequest(
+        imts, given.all_rates, tuple(map(uhs_rates(settings).index, given.all_rates)), bins
+    )
 
 
 def conditional_request(tree: Tree, settings: Settings) -> ConditionalRequest | None:
     if (given := settings.run.conditional_spectra) is None:
         return None
     periods, imts = settings.periods, tuple(map(settings.periods.index, given.imts))
-    rates = given.all_rates or (() if given.levels else settings.run.uhs.all_rates or uhs_rates(settings))
+    rates = given.all_rates
     count = len(settings.sites) * len(imts) * (len(given.levels) + len(rates)) * len(periods)
     _check_size(count, "conditional_spectra")
     known = np.tile(list(map(is_covered, periods)), (len(imts), 1))
@@ -70,7 +73,7 @@ def conditional_request(tree: Tree, settings: Settings) -> ConditionalRequest | 
     return ConditionalRequest(imts, given.levels, rates, tuple(map(uhs_rates(settings).index, rates)), known)
 
 
-def _check_size(count: float, key: str) -> None:
+def _check_size(count: int, key: str) -> None:
     if count > limits.MAX_DEAGGREGATION_BINS:
         message = f"this makes {count:,} values in all, and the limit is {limits.MAX_DEAGGREGATION_BINS:,}"
         raise refuse(message, "ask for fewer rates, or run fewer sites", key)

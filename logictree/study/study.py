@@ -23,6 +23,7 @@ from logictree.study.checks.plausibility import Doubts
 from logictree.study.checks.rates import implausible_rates
 from logictree.study.checks.tables import table_warnings
 from logictree.study.requests import deaggregation_request, fractile_method
+from logictree.study.scenario_requests import conditional_request, controlling_request
 from logictree.study.settings import Settings, read_settings
 from logictree.study.source_facts import SourceFacts, source_facts
 from logictree.study.subtrees import SubtreeReader
@@ -233,9 +234,9 @@ def _settings(
 
 def _check_requests(tree: Tree, settings: Settings, run_file: Expression, problems: list[Problem]) -> None:
     try:
-        gather(
-            [partial(fractile_method, tree, settings), partial(deaggregation_request, tree, settings, False)]
-        )
+        deaggregation = partial(deaggregation_request, for_report=False)
+        requests = fractile_method, deaggregation, controlling_request, conditional_request
+        gather(partial(request, tree, settings) for request in requests)
     except Mistakes as error:
         log = MistakeLog("", run_file)
         log.add(error.mistakes, {})

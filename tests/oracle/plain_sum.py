@@ -30,8 +30,8 @@ def _quantity(value, period, names):
     return eval(value["formula"], FUNCTIONS | names | own)  # the tests' own formulas
 
 
-def exceedances(rows, region, site, period, levels):
-    """Each rupture's rate of exceeding each level, and its epsilon*: both by (level, rupture)."""
+def distribution(rows, region, site, period):
+    """The ln medians; each component's probability and sigmas; the two cuts; the sigmas of epsilon*."""
     fields = {name: value for name, value in rows.items() if name not in ("rate", "fhw")}
     ground = {name: value for name, value in site.items() if name not in ("id", "lon", "lat")}
     options = dict(region["model"]) if isinstance(region["model"], dict) else {"name": region["model"]}
@@ -48,18 +48,23 @@ def exceedances(rows, region, site, period, levels):
     shape, cut = given.get("shape", "normal"), given.get("truncation", np.inf)
     parts = [{"scale": 1, "probability": 1}] if shape == "normal" else shape["mixture"]
     lower, upper = (-np.inf, cut["upper"]) if isinstance(cut, dict) else (-cut, cut)
+    sigmas = [_quantity(p["value"], period, names) if "value" in p else p["scale"] * sigma for p in parts]
+    components = [(part["probability"], each) for part, each in zip(parts, sigmas, strict=True)]
+    if any("value" in part for part in parts):
+        sigma = np.sqrt(sum(probability * each**2 for probability, each in components))
+    return ln_median, components, lower, upper, sigma
+
+
+def exceedances(rows, region, site, period, levels):
+    """Each rupture's rate of exceeding each level, and its epsilon*: both by (level, rupture)."""
+    ln_median, components, lower, upper, sigma = distribution(rows, region, site, period)
     gap = np.log(levels)[:, None] - ln_median
     if np.all(sigma == 0):
         return rows["rate"] * (gap < 0), np.sign(gap) * np.inf
-    sigmas = [_quantity(p["value"], period, names) if "value" in p else p["scale"] * sigma for p in parts]
     chance = sum(
-        part["probability"]
-        * (ndtr(-np.clip(gap / each, lower, upper)) - ndtr(-upper))
-        / (ndtr(upper) - ndtr(lower))
-        for part, each in zip(parts, sigmas, strict=True)
+        probability * (ndtr(-np.clip(gap / each, lower, upper)) - ndtr(-upper)) / (ndtr(upper) - ndtr(lower))
+        for probability, each in components
     )
-    if any("value" in part for part in parts):
-        sigma = np.sqrt(sum(part["probability"] * each**2 for part, each in zip(parts, sigmas, strict=True)))
     return rows["rate"] * chance, gap / sigma
 
 

@@ -42,7 +42,7 @@ def conditional_spectrum(run, site, period, level, periods):
     rho, weights, means, variances = np.array([[correlation(period, each)] for each in periods]), [], [], []
     for weight, source, region in weighted_leaves(run, period):
         for rows, factor in _ruptures(source, region, site, period, level, run.get("integration", {})):
-            mu, parts, lower, upper = distribution(rows, region, site, period)
+            mu, parts, lower, upper, _ = distribution(rows, region, site, period)
             others = [distribution(rows, region, site, each) for each in periods]
             for index, (probability, sigma) in enumerate(parts):
                 epsilon = (np.log(level) - mu) / sigma

@@ -144,7 +144,9 @@ def test_stand_ins_keep_the_total_size(sizes):
 
 def test_a_period_that_a_weighted_branch_lacks_is_blank(tmp_path):
     short = {"by_period": {0.2: 1.2, 1.0: 1.1}}
-    weights = [{"by_period": dict(zip([0.2, 1.0, 3.0], w, strict=True))} for w in ([0.5, 0.5, 0], [0.5, 0.5, 1])]
+    weights = [
+        {"by_period": dict(zip([0.2, 1.0, 3.0], w, strict=True))} for w in ([0.5, 0.5, 0], [0.5, 0.5, 1])
+    ]
     factor = branches(short=(weights[0], short), whole=(weights[1], 1))
     run = study(region={"model": "cy14", "adjustments": {"a": {"factor": factor}}}, imts=[0.2, 1.0, 3.0])
     run["conditional_spectra"] = {"imts": [0.2, 3.0], "levels": [0.1]}

@@ -55,7 +55,9 @@ def test_a_rate_off_one_curve_leaves_its_band_blank(tmp_path):
     run = run_of(0.01, levels={0.1: [0.01, 0.1]} | {period: [0.01, 0.1, 5] for period in PERIODS[1:]})
     results = logictree.run(write(tmp_path, run | {"controlling": {"rates": [1e-4]}}), cache=False)
     assert results.table("controlling")["magnitude"].isna().tolist() == [True, False]
-    assert any("site, SA(0.1), 0.0001 a year" in each and "higher levels" in each for each in results.warnings)
+    assert any(
+        "site, SA(0.1), 0.0001 a year" in each and "higher levels" in each for each in results.warnings
+    )
 
 
 def test_both_are_of_rock_and_reach_every_file(tmp_path):

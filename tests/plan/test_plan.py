@@ -53,7 +53,7 @@ def test_leaves_meet_their_statistics_on_the_workers_and_use_the_cache_there(tmp
     run = RUN | {"sites": RUN["sites"][:1]}
     assert logictree.run(write(tmp_path, run), client=client).info["tasks"] == {"computed": 2, "cached": 0}
     assert all(own == {"inputs", "hosgri"} for key, own in needs.items() if key.startswith("statistics-"))
-    assert {key.split("-")[0] for key in fetched} == {"statistics", "deaggregate_hosgri"}
+    assert {key.split("-")[0] for key in fetched} == {"statistics", "deaggregation_hosgri"}
     run = copy.deepcopy(run)
     run["ssc"]["sources"]["hosgri"]["dip"]["weights"] = [0.1, 0.9]
     assert logictree.run(write(tmp_path, run), client=client).info["tasks"] == {"computed": 0, "cached": 2}

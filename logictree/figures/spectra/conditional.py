@@ -7,7 +7,13 @@ import numpy as np
 from logictree.aggregate.spectra import level_at
 from logictree.figures.axes import BELOW_AXIS, Axis, frame, round_range
 from logictree.figures.kind import Kind
-from logictree.figures.spectra.plot import FREQUENCY_ROOM, draw_band, draw_spectrum, frequency_axis, period_axis
+from logictree.figures.spectra.plot import (
+    FREQUENCY_ROOM,
+    draw_band,
+    draw_spectrum,
+    frequency_axis,
+    period_axis,
+)
 from logictree.figures.summary import RunSummary
 from logictree.figures.svg import INK, MUTED, NARROW, WIDE, Canvas, Figure, Key, ordered_colours
 from logictree.figures.words import figures, rate_label
@@ -40,7 +46,9 @@ def draw(found: RunSummary, site: int) -> Figure | None:
     for number, (condition, given) in enumerate(panels):
         left, top = number % 2 * width + 62, TOP + number // 2 * height + TITLE
         x, xs = period_axis(periods, left, left + width - 78)
-        y = Axis("Spectral acceleration (g)", *ends, top + FREQUENCY_ROOM + HEIGHT, top + FREQUENCY_ROOM, True)
+        y = Axis(
+            "Spectral acceleration (g)", *ends, top + FREQUENCY_ROOM + HEIGHT, top + FREQUENCY_ROOM, True
+        )
         canvas.parts += frame(x, y), frequency_axis(x, y.end)
         canvas.text((x.start + x.end) / 2, top - 6, _title(found, site, panels[number]), "middle", bold=True)
         for imt in given if len(given) <= MOST_BANDS else ():

@@ -40,22 +40,30 @@ def spectra_figure(
     y = Axis("Spectral acceleration (g)", low, high, BOTTOM, TOP + FREQUENCY_ROOM, log=True)
     canvas = Canvas(NARROW)
     canvas.parts += frame(x, y), frequency_axis(x, y.end)
-    ys, places = y.pixels(spectra), list(map(period_label, periods.tolist()))
     for lower, upper in bands:
-        for run in _runs(ys[lower] + ys[upper]):
-            outline = [*_points(xs, ys[upper], run), *_points(xs, ys[lower], run[::-1])]
-            canvas.polygon(outline, SLATE, BAND_OPACITY)
-    for key, line, levels in zip(keys[::-1], ys[::-1], spectra[::-1].tolist(), strict=True):
-        for run in _runs(line):
-            read = "".join(f"\n{places[index]}: {levels[index]:#.3g} g" for index in run)
-            canvas.curve(_points(xs, line, run), key, read)
-            for index in run if key.width >= 2 else ():
-                canvas.circle(xs[index], line[index], 2.6, key.colour)
+        draw_band(canvas, xs, y.pixels(spectra[lower]), y.pixels(spectra[upper]), SLATE, BAND_OPACITY)
+    for key, levels in zip(keys[::-1], spectra[::-1], strict=True):
+        draw_spectrum(canvas, periods, xs, y, key, levels)
     bottom = canvas.legend(16, LEGEND, keys)
     if np.isnan(spectra).any():
         bottom += 16
         canvas.text(16, bottom - 4, "Values off their hazard curves are left out.", size=11, colour=MUTED)
     return canvas.finish(title, subtitle, bottom, found.stamp)
+
+
+def draw_band(canvas: Canvas, xs: Floats, lower: Floats, upper: Floats, colour: str, opacity: float) -> None:
+    """Between two lines of pixels."""
+    for run in _runs(lower + upper):
+        canvas.polygon([*_points(xs, upper, run), *_points(xs, lower, run[::-1])], colour, opacity)
+
+
+def draw_spectrum(canvas: Canvas, periods: Floats, xs: Floats, y: Axis, key: Key, levels: Floats) -> None:
+    line, points = y.pixels(levels), list(zip(periods.tolist(), levels.tolist(), strict=True))
+    for run in _runs(line):
+        read = "".join(f"\n{period_label(points[index][0])}: {points[index][1]:#.3g} g" for index in run)
+        canvas.curve(_points(xs, line, run), key, read)
+        for index in run if key.width >= 2 else ():
+            canvas.circle(xs[index], line[index], 2.6, key.colour)
 
 
 def period_label(period: float) -> str:

@@ -45,6 +45,8 @@ def homes() -> dict[str, list[str]]:
         "aggregation": run_schema.Aggregation.model_fields,
         "uhs": run_schema.Spectra.model_fields,
         "deaggregation": run_schema.Deaggregation.model_fields,
+        "controlling": run_schema.Controlling.model_fields,
+        "conditional_spectra": run_schema.ConditionalSpectra.model_fields,
         "ssc": ["sources"],
         "gmc": ["regions"],
     }

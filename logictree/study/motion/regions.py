@@ -51,6 +51,7 @@ class MotionLeaf:
     shift: Floats  # of the ln median by (site, period), from the adjustments that ignore the rupture
     imts: tuple[int, ...]  # those at which it has weight
     accept: tuple[str, ...]  # the uses that need no warning
+    lacking: frozenset[int]  # the IMTs at which its model or some table has no value
 
 
 class RegionReader:
@@ -86,7 +87,8 @@ class RegionReader:
             partial(self._part, "adjustment", self._adjustment, item, ("adjustments", name), imts)
             for name, item in adjustments.items()
         ]
-        region, model, scatter, *changes = gather(steps)
+        region, *parts = gather(steps)
+        model, scatter, *changes = (part for part, _ in parts)
         if model is None:
             raise refuse("the model is empty", "name one", "model")
         shift = sum((q for _, q in changes if isinstance(q, np.ndarray)), np.zeros((1, len(self._periods))))
@@ -95,7 +97,8 @@ class RegionReader:
         identity = (id(model), factors, ln_shifts)
         if identity not in self._equal:
             self._equal[identity] = Median(model, factors, ln_shifts)
-        return MotionLeaf(self._equal[identity], scatter, shift, imts, region.accept)
+        lacking = frozenset().union(*(gaps for _, gaps in parts))
+        return MotionLeaf(self._equal[identity], scatter, shift, imts, region.accept, lacking)
 
     def _part(
         self,
@@ -104,7 +107,7 @@ class RegionReader:
         value: Any,
         keys: tuple[str, ...],
         imts: tuple[int, ...],
-    ) -> Any:
+    ) -> tuple[Any, Gaps]:
         part, gaps = self._memo((kind, id(value)), keys, read, value)
         if lacking := [imt for imt in imts if imt in gaps]:
             first = gaps[lacking[0]]
@@ -112,7 +115,7 @@ class RegionReader:
             raise refuse(
                 first.message + (f" (nor {others})" if others else ""), first.fix, *keys, *first.keys
             )
-        return part
+        return part, gaps
 
     def _model(self, value: Any) -> tuple[GroundMotionModel | None, Gaps]:
         if value is None:
