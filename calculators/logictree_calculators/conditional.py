@@ -14,6 +14,7 @@ from logictree_calculators.clusters import rates_as_greatest
 from logictree_calculators.deaggregation import Bins, Contribution
 from logictree_calculators.exceedance import epsilon_range
 from logictree_calculators.family import Block, batch_rows, by_median
+from logictree_calculators.histogram_rows import batches_by_distance
 from logictree_calculators.ruptures import Batch
 from logictree_calculators.ruptures.batch import pack
 from logictree_calculators.shortcuts import may_collapse
@@ -47,9 +48,9 @@ def conditional_moments(
     tells what ruptures are slight. With 0 there, none is.
     """
     total = np.zeros((*ln_levels.shape, len(spectrum.periods), 3))
-    for part, site in product(map(_with_weight, contributions), range(len(ln_levels))):
+    for part, site in product(_parts(contributions), range(len(ln_levels))):
         places = list(part.places)
-        if np.isnan(levels := ln_levels[site, places]).all() or not part.variants:
+        if np.isnan(levels := ln_levels[site, places]).all():
             continue
         imts = np.flatnonzero(spectrum.wanted[places].any(axis=0))
         periods = tuple(spectrum.periods[imt] for imt in imts)
@@ -66,11 +67,13 @@ def conditional_moments(
     return total
 
 
-def _with_weight(part: Contributor) -> Contributor:
-    """A model with no weight at the conditioning periods need not have the others."""
-    kept = [index for index, shares in enumerate(part.shares) if shares.any()]
-    variants, shares = (tuple(each[index] for index in kept) for each in (part.variants, part.shares))
-    return replace(part, variants=variants, shares=shares)  # type: ignore[arg-type]
+def _parts(contributions: Sequence[Contributor]) -> Iterator[Contributor]:
+    """Without the models that have no weight at the conditioning periods, which need not have the others."""
+    for whole in contributions:
+        if kept := [index for index, shares in enumerate(whole.shares) if shares.any()]:
+            variants, shares = tuple(whole.variants[i] for i in kept), tuple(whole.shares[i] for i in kept)
+            part = replace(whole, variants=variants, shares=shares)
+            yield from part.by_axis() if isinstance(part, Contribution) else [part]
 
 
 def _moments(
@@ -134,7 +137,7 @@ def _of_geometry(
     part: Contribution, site: int, ln_levels: Floats, densities: Floats, periods: int
 ) -> Iterator[Weighted]:
     seismicity, targets = part.seismicity, np.ones(ln_levels.shape[1])
-    batches = seismicity.batches(part.block.sites[site], part.variants, len(part.places))
+    batches = batches_by_distance(seismicity, part.block.sites[site], part.variants, len(part.places), ())
     if may_collapse(part.variants) and (densities[~np.isnan(ln_levels)] > 0).all():
         batches = (
             thinned(batch, _shares(part, batch, site, ln_levels, densities) / STAND_IN_SHARE)

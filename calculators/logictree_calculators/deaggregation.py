@@ -17,6 +17,7 @@ from logictree_models.arrays import Floats, Ints
 
 FAR = 1e300  # the compiled loops assume finite numbers
 STEP_EPSILON = 1e3  # a mean epsilon* beyond this comes from sigma = 0, where it has no meaning
+LEAST_DISTANCE = 0.1  # km; a site on a trace has ruptures at 0, which has no log
 MERGE_FROM_SHIFTS = 24  # merged rows blur the epsilon bins' edges, unless many shifts average that out
 
 # Each run's magnitude and distance bin; and rates by (period, run, target, epsilon bin and the two sums).
@@ -30,6 +31,11 @@ class Bins:
     magnitude: tuple[float, ...]
     distance: tuple[float, ...]
     epsilon: tuple[float, ...]
+    ln_distance: bool = False  # whether the sums of distance are of its log
+
+    def summed_distance(self, batch: Batch) -> Floats:
+        rrup = np.asarray(batch.fields["rrup"])
+        return np.log(np.maximum(rrup, LEAST_DISTANCE)) if self.ln_distance else rrup
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -53,7 +59,7 @@ class Contribution:
 
     def runs(self, site: int, ln_levels: Floats, bins: Bins) -> Iterator[Runs]:
         seismicity, at, found = self.seismicity, self.block.sites[site], []
-        for part in self._by_axis():
+        for part in self.by_axis():
             for unsplit in batches_by_distance(
                 seismicity, at, part.variants, len(self.places), bins.distance
             ):
@@ -71,7 +77,7 @@ class Contribution:
                 weights = np.where(cut > 0, rates[1, :, None] * (whole / cut), weights)
         yield seismicity.magnitudes[columns], distance_bins, by_run * weights[..., None]
 
-    def _by_axis(self) -> list["Contribution"]:
+    def by_axis(self) -> list["Contribution"]:
         """Variants that read different distances, each apart, since far fewer ruptures then serve."""
         groups: dict[Kind, list[int]] = {}
         for index, variant in enumerate(self.variants):
@@ -119,7 +125,7 @@ def _by_epsilon(part: Contribution, batch: Batch, site: int, ln_levels: Floats, 
     edges = np.array([-FAR, *bins.epsilon, FAR])
     total = np.zeros((len(ln_levels), len(batch.columns), ln_levels.shape[1], len(edges) + 1))
     motions = part.block.motions(batch, part.seismicity.magnitudes, site)
-    distance = np.asarray(batch.fields["rrup"])
+    distance = bins.summed_distance(batch)
     for median, members in by_median(part.variants):
         ln_median = motions.ln_median(median)
         variants = [part.variants[index] for index in members]

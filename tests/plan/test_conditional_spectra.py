@@ -112,7 +112,7 @@ def test_random_trees_equal_the_plain_sum(tmp_path, seed):
 
 def test_clusters_at_two_sites_equal_the_plain_sum(tmp_path):
     run = tree_of_clusters() | {"imts": [0.2, 2.0], "sites": [SITE, SITE | {"id": "b", "lat": 45.3}]}
-    run["conditional_spectra"] = {"imts": [0.2], "rates": [3e-4]}
+    run |= {"levels": [0.1, 1, 5], "conditional_spectra": {"imts": [0.2], "rates": [3e-4]}}
     run["integration"]["exact"] = True
     found = compute(tmp_path, run)
     compare(run, found, 1e-3)
@@ -171,7 +171,7 @@ def test_blanks_are_explained(tmp_path):
         ({"imts": [12.0], "rates": [1e-4]}, 0.6, "does not reach SA(12.0)"),
         ({"imts": [1.0]}, 0.6, "nothing to condition on"),
         ({"rates": [1e-4]}, 0.6, "imts"),
-        ({"imts": [1.0], "levels": [-1]}, 0.6, "0"),
+        ({"imts": [1.0], "levels": [-1]}, 0.6, "-1 is out of range"),
         ({"imts": [1.0], "rates": [1e-4]}, 0, "a sigma of 0 at SA(1.0)"),
     ],
 )

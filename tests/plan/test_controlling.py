@@ -17,7 +17,7 @@ def run_of(distant_activity, **settings):
     sources = {"fault": FAULT, "cluster": CLUSTER | {"rate": {"activity": 1e-4}}}
     sources["distant"] = DISTANT | {"rate": {"activity": distant_activity}}
     region = {"model": node(["cy14", "bssa14"]), "adjustments": {"a": {"factor": node([0.8, 1.3])}}}
-    run = study(sources, region, imts=["10 Hz", "5 Hz", "2.5 Hz", "1 Hz"], levels=[0.01, 0.1, 0.5, 5])
+    run = study(sources, region, imts=["10 Hz", "5 Hz", "2.5 Hz", "1 Hz"], levels=[0.01, 0.1, 0.5, 20])
     run["integration"]["magnitude_step"] = 0.1
     return run | {"controlling": {"rates": [2e-3, 1e-5]}} | settings
 
@@ -32,7 +32,7 @@ def test_they_equal_the_plain_sum(tmp_path, activity, distant):
         levels = list(zip(PERIODS, spectra.sel(uhs_rate=rate).values, strict=True))
         own = dict(levels[2:] if band == "low" else levels[:2])
         expected = controlling_earthquake(run, SITE, own, band == "low")
-        np.testing.assert_allclose(found, expected, rtol=1e-3, atol=1e-4)
+        np.testing.assert_allclose(found, expected, rtol=1e-3, atol=1e-4, equal_nan=False)
     assert (table["distance"] > 100).tolist() == [False, distant, False, False]
     np.testing.assert_allclose(results.arrays["controlling_share"].sum(axis=(3, 4)), 1)
 
@@ -68,7 +68,7 @@ def test_both_are_of_rock_and_reach_every_file(tmp_path):
     logictree.run(write(tmp_path, run), cache=False, out=(out := tmp_path / "out"))
     results, sheets = logictree.open_results(out), openpyxl.load_workbook(out / "tables.xlsx").sheetnames
     for name in ("controlling_distance", "conditional_level", "conditioning_rate"):
-        np.testing.assert_allclose(results.arrays[name], rock[name], rtol=5e-3)
+        np.testing.assert_allclose(results.arrays[name], rock[name], rtol=5e-3, equal_nan=False)
     for name in ("controlling", "conditional_spectra"):
         assert name in sheets and (out / f"{name}.csv").exists()
         assert "on rock" in (title := results.figure(name).title)
