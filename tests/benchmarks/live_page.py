@@ -1,5 +1,6 @@
 """The live page in a real browser: from an edit to the redrawn hazard figure."""
 
+import re
 import statistics
 from pathlib import Path
 
@@ -7,11 +8,27 @@ from tests import browser
 from tests.serve.live import Page, fetch, served
 
 RUNS = Path(__file__).resolve().parents[2] / "runs"
+DIPS = ("66", "68", "70")
 # For each study: a source and a region to unfold, a branch of each, and a dip with new values for it.
 EDITS = {
-    "taiwan": (),
-    "hanford": (),
-    "ceus": (),
+    "taiwan": (
+        ("shanchiao", "crustal"),
+        ("shanchiao.dip = listric", "crustal.model = ask14"),
+        "shanchiao.dip[steep].1.dip",
+        DIPS,
+    ),
+    "hanford": (
+        ("wallula", "crustal"),
+        ("wallula.dip = 45", "crustal.sigma_level = low"),
+        "wallula.dip[60]",
+        DIPS,
+    ),
+    "ceus": (
+        ("new_madrid", "stable"),
+        ("nm_model = usgs", "stable.sigma = epri"),
+        "nm_position[west].dip",
+        DIPS,
+    ),
 }
 # Calls back with the seconds until the new mean is painted, and until the fractiles are too.
 TIMED = """
@@ -40,6 +57,7 @@ def _timed(page, label, texts):
         if isinstance(times[-1], str):
             raise RuntimeError(times[-1])
         page.settle()
+        label = re.sub(r"\[\d+\]$", f"[{text}]", label)  # a value in `values` is its branch's id
     mean, fractiles = zip(*times, strict=True)
     return ", ".join(
         f"{name} {statistics.median(each):.2f} s (at most {max(each):.2f})"
