@@ -10,13 +10,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from logictree.aggregate.curves import FLOOR, NEGLIGIBLE
 from logictree_calculators.shortcuts import STENCIL
 from logictree_models.amplification import AmplificationFunction
 from logictree_models.arrays import Floats, Ints
 
 CLOSEST = 0.0125  # in ln level: between levels this close, a rate is as good as linear
 UNSEEN = 1e-13  # a lesser weight of a rock rate is dropped
+_FLOORS = {8: 1e-250, 4: 1e-24}  # stands for a rate of 0, by the bytes of a number
 
 
 class RockLevels:
@@ -35,13 +35,10 @@ class RockLevels:
         self._closest = _divided(self._fine, CLOSEST) if not corners else self._fine
         self._to_closest = _stencils(self._fine, self._closest, self._points)
 
-    @property
-    def fine_count(self) -> int:
-        return len(self._fine)
-
-    def logs(self, rates: Floats) -> Floats:
-        """By (knot, curve), from rates by (curve, level)."""
-        return np.log(np.maximum(rates.T[self._knots], FLOOR), order="C")
+    def logs(self, rates: Floats, precision: type = np.float64) -> Floats:
+        """By (knot, curve), from rates by (curve, level). What is made of them has the same precision."""
+        values: Floats = np.ascontiguousarray(rates[:, self._knots].T, precision)
+        return np.log(np.maximum(values, _FLOORS[values.itemsize], out=values), out=values)
 
     def fine(self, logs: Floats) -> Floats:
         """Rates by (fine level, curve), which a `matrix` takes to the surface."""
@@ -54,7 +51,7 @@ class RockLevels:
     def reader(self, ln_levels: Floats) -> Callable[[Floats], Floats]:
         """As `rock`, for many curves at the same levels."""
         stencils = _stencils(self.ln_levels[self._knots], ln_levels, self._points)
-        return lambda logs: np.where((rates := _read(logs, *stencils)) < NEGLIGIBLE, 0.0, rates)
+        return lambda logs: _cleared(_read(logs, *stencils))
 
     def matrix(self, function: AmplificationFunction, ln_surface: Floats) -> Floats:
         from logictree.aggregate import surface_kernels
@@ -71,17 +68,22 @@ def convolved(matrices: Sequence[Floats], which: np.ndarray, fine: Floats) -> Fl
     """Surface rates by (level, curve). `which` is each curve's matrix, best in sorted order."""
     from logictree.aggregate import surface_kernels
 
-    rates = np.zeros((len(matrices[0]), fine.shape[1]))
+    rates = np.zeros((len(matrices[0]), fine.shape[1]), fine.dtype)
     for first, last in pairwise([0, *np.flatnonzero(np.diff(which)) + 1, len(which)]):
         surface_kernels.add_product(matrices[which[first]], fine, first, last, rates)
-    return np.where(rates < NEGLIGIBLE, 0.0, rates)
+    return _cleared(rates)
+
+
+def _cleared(rates: Floats) -> Floats:
+    rates[rates < 100 * _FLOORS[rates.itemsize]] = 0
+    return rates
 
 
 def _read(logs: Floats, starts: Ints, weights: Floats, below: Ints) -> Floats:
     from logictree.aggregate import surface_kernels
 
-    values = np.empty((len(starts), logs.shape[1]))
-    surface_kernels.interpolate(logs, starts, weights, below, values)
+    values = np.empty((len(starts), logs.shape[1]), logs.dtype)
+    surface_kernels.interpolate(logs, starts, weights.astype(logs.dtype), below, values)
     return np.exp(values, out=values)
 
 

@@ -1,6 +1,6 @@
 """The statistics of one site and IMT where the tree has site amplification: at the surface, and on rock."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -11,8 +11,9 @@ from logictree.aggregate.fractiles import sampled_fractiles, weighted_fractiles
 from logictree.aggregate.roots import spectra
 from logictree.aggregate.statistics import ARRAY_VALUES, Aggregator, Cell, LeafTables
 from logictree.tree.paths import Choices
+from logictree.tree.sample import REPLICATES
 from logictree_models.amplification import NONE, AmplificationFunction
-from logictree_models.arrays import Floats, Ints
+from logictree_models.arrays import Floats
 
 # By method: the sigmas between a smooth curve's rock levels, and the parts that each gap is cut into.
 # Sampled fractiles have a larger error of their own.
@@ -79,7 +80,9 @@ class _Site:
         self._rock_terms = self._forms.total([each[0] for each in self._evaluated], self._tables.count)[0]
         self.rock_mean = self._rock_terms.sum(axis=0)
         self._matrices: dict[bytes, dict[int | None, Floats]] = {}
-        self._logs: dict[int | None, list[tuple[Ints, Floats]]] = {}
+        self._logs: dict[int | None, list[tuple[slice, Floats]]] = {}
+        # Seven digits are more than a sample has, and twice as quick.
+        self._precision: type = np.float32 if aggregator.method == "sample" else np.float64
 
     def _rock_levels(self, user: Floats) -> RockLevels:
         aggregator = self._aggregator
@@ -155,58 +158,63 @@ class _Site:
             if sampled:
                 found.append(sampled_fractiles(rates, aggregator.fractiles, aggregator.interpolated))
             else:
-                weights = aggregator.every_path(self._imt)[1]
+                weights = self.paths[1]
                 found.append(
                     weighted_fractiles(rates, weights, aggregator.fractiles, aggregator.interpolated)[None]
                 )
         return np.minimum.accumulate(np.concatenate(found, axis=2), axis=2)
 
     def surface_paths(self, ln_levels: Floats) -> Floats:
-        """Rates by (level, path)."""
-        rates = np.zeros((len(ln_levels), self._aggregator.count))
+        """Rates by (level, path), in the order of `paths`."""
+        rates, (leaves, _) = np.zeros((len(ln_levels), self._aggregator.count)), self.paths
         for table, by_leaf in self.matrices(ln_levels).items():
-            for paths, logs in self._path_logs(table):
-                leaves = np.zeros(len(paths), np.int64) if table is None else self._leaves[table][paths]
-                rates[:, paths] += convolved(list(by_leaf), leaves, self.levels.fine(logs))
+            matrices: list[Floats] = list(by_leaf.astype(self._precision))
+            for few, logs in self._path_logs(table):
+                own = np.zeros(logs.shape[1], np.int32) if table is None else leaves[table][few]
+                rates[:, few] += convolved(matrices, own, self.levels.fine(logs))
         return rates
 
     def rock_paths(self, ln_levels: Floats) -> Floats:
         rates, read = np.zeros((len(ln_levels), self._aggregator.count)), self.levels.reader(ln_levels)
         for table in self._groups:
-            for paths, logs in self._path_logs(table):
-                rates[:, paths] += read(logs)
+            for few, logs in self._path_logs(table):
+                rates[:, few] += read(logs)
         return rates
 
-    def _path_logs(self, table: int | None) -> Iterator[tuple[Ints, Floats]]:
+    def _path_logs(self, table: int | None) -> Iterator[tuple[slice, Floats]]:
         """A few paths at a time, with the logs of their rock curves in one group; kept if they fit."""
         if table in self._logs:
             yield from self._logs[table]
             return
-        aggregator, tables, kept = self._aggregator, self._tables, []
-        order = (
-            np.arange(aggregator.count) if table is None else np.argsort(self._leaves[table], kind="stable")
-        )
+        aggregator, tables, terms, kept = self._aggregator, self._tables, self._groups[table], []
         fits = aggregator.count * tables.count * len(self._groups) <= 2 * ARRAY_VALUES
-        size = max(PATHS_AT_ONCE, ARRAY_VALUES // tables.count)
-        for many in (order[first : first + size] for first in range(0, len(order), size)):
-            leaves = [each[many] for each in self._leaves]
-            parts = [
-                aggregator.path_rates(tables, chunk, leaves, self._groups[table]) for chunk in tables.chunks
-            ]
+        size = max(1, ARRAY_VALUES // tables.count // PATHS_AT_ONCE) * PATHS_AT_ONCE
+        for start in range(0, aggregator.count, size):
+            leaves = [each[start : start + size] for each in self.paths[0]]
+            parts = [aggregator.path_rates(tables, chunk, leaves, terms) for chunk in tables.chunks]
             rates = parts[0] if len(parts) == 1 else np.hstack(parts)
-            for first in range(0, len(many), PATHS_AT_ONCE):
-                few = slice(first, first + PATHS_AT_ONCE)
-                yield (block := (many[few], self.levels.logs(rates[few])))
+            for first in range(0, len(rates), PATHS_AT_ONCE):
+                logs = self.levels.logs(rates[first : first + PATHS_AT_ONCE], self._precision)
+                yield (block := (slice(start + first, start + first + PATHS_AT_ONCE), logs))
                 kept += [block] * fits
         if fits:
             self._logs[table] = kept
 
     @cached_property
-    def _leaves(self) -> Sequence[Choices]:
-        """Each path's leaf in each table. A surface level needs many rock levels, so one draw serves all."""
-        aggregator = self._aggregator
+    def paths(self) -> tuple[list[Choices], Floats]:
+        """Each path's leaf in each table, and its weight. Those of one amplification stand together."""
+        aggregator, count = self._aggregator, self._aggregator.count
         if aggregator.method == "enumerate":
-            return aggregator.every_path(self._imt)[0]
+            (leaves, weights), replicates = aggregator.every_path(self._imt), np.zeros(count, np.int64)
+        else:
+            leaves, weights = self._drawn(), np.full(count, 1 / count)
+            replicates = np.arange(count) // (count // REPLICATES)
+        order = np.lexsort(np.vstack([[leaves[table] for table in aggregator.amplifications], replicates]))
+        return [each[order] for each in leaves], weights[order]
+
+    def _drawn(self) -> list[Choices]:
+        """A surface level needs many rock levels, so one draw serves all."""
+        aggregator = self._aggregator
         level = max(int((self.rock_mean >= min(ORDERING_RATE, self.rock_mean[0] / 3)).sum()) - 1, 0)
         at, hazards = self.levels.ln_levels[level : level + 1], {}
         for table in aggregator.amplifications.keys() & self._groups.keys():
