@@ -106,7 +106,7 @@ class Run:
         sites, each = len(leaves.whole.sites), sum(stage.seconds for stage in stages)
         total = max(sites * each, 1e-3)
         seconds = min(total / FEWEST_TASKS, max(TASK_SECONDS, min(total / MANY_TASKS, LONGEST_SECONDS)))
-        self.task_seconds = seconds = 2.0 ** round(math.log2(seconds))
+        seconds = 2.0 ** round(math.log2(seconds))
         self._bytes = sum(family.bytes * sum(map(len, family.imt_blocks)) for family in leaves.families)
         size = max((family.sites for family in leaves.families), default=1)  # a power of 2, as are the others
         while size < sites and 2 * size * each <= 2 * seconds and 2 * size * self._bytes <= BLOCK_BYTES:

@@ -1,92 +1,112 @@
 """A real study's graph on 256 worker threads, with each task replaced by a sleep of its measured length.
 
-A few blocks of sites are really computed. The run of the whole map is then the real one (its plan, graphs,
-scheduler and transfers), but each task sleeps as long as its like did, and returns as many bytes.
+One site is really computed, and each leaf family, cell and part of the deaggregation is timed there. The run
+of the map is then the real one, with its graphs, scheduler and transfers. But a task sleeps for as long as
+its contents took, and returns arrays of their real sizes.
 """
 
 import logging
+import math
 import time
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field, fields
 
-import networkx as nx
 import numpy as np
 from distributed import Client, get_task_stream
 
 import logictree
 from logictree.cluster.choice import ClusterChoice
-from logictree.cluster.task import Store, last_tasks, perform
+from logictree.cluster.task import Store, perform_all
 from logictree.engine import stages_of
+from logictree.plan.deaggregation import Deaggregation
+from logictree.plan.hazard import Hazard
+from logictree.plan.leaves import Leaves
 from logictree.plan.plan import Plan
 from logictree.plan.stages import Run
 from tests.benchmarks.maps import map_of
 
-WORKERS, THREADS = 16, 16
-MEASURED_BLOCKS = 3
-STUDIES = (("taiwan", 512), ("taiwan", 4096), ("ceus", 16384))
+WORKERS, THREADS, SITES = 8, 32, 4096
 
 
-def _sleep(seconds, size, *before, store=None):
-    time.sleep(seconds)
-    return {"stand_in": np.zeros(size, np.uint8)}
+def _timed(call, *arguments):
+    began = time.process_time()
+    return call(*arguments), time.process_time() - began
 
 
-def _measure(stage, sites, found, seconds):
-    """For each of the stage's graphs, its tasks' (seconds, bytes) and its results; then what it returns."""
-    steps, rounds, results = stage.steps(sites, found, seconds), [], None
-    while True:
-        try:
-            graph = steps.send(results)
-        except StopIteration as stop:
-            return rounds, stop.value
-        done, costs = {}, {}
-        for task in nx.topological_sort(graph):
-            began = time.process_time()
-            done[task] = perform("", task, Store(keeps=False), *map(done.get, graph.predecessors(task)))
-            costs[task] = time.process_time() - began, done[task].__sizeof__()
-        results = [done[task].arrays for task in last_tasks(graph)]
-        rounds.append(([costs[task] for task in graph], results))
+def _like(kind, real, **changes):
+    return kind(**{each.name: getattr(real, each.name) for each in fields(real) if each.init} | changes)
 
 
 @dataclass(frozen=True, eq=False)
-class Sleeping:
-    """A stage that builds the real one's graphs, and takes their results from a measured block."""
+class SleepingLeaves(Leaves):
+    measured: dict = field(compare=False, default_factory=dict)  # seconds and shape at a site
 
-    stage: object
-    name: str
-    uses: tuple
-    seconds: float
-    measured: list = field(compare=False, default_factory=list)
+    def curves(self, tasks, store):
+        costs = {task: (len(self.sites(task)), *self.measured[task.family, task.imts]) for task in tasks}
+        time.sleep(sum(sites * seconds for sites, seconds, _ in costs.values()))
+        return {task: np.zeros((sites, *shape)) for task, (sites, _, shape) in costs.items()}
 
+
+@dataclass(frozen=True, eq=False)
+class SleepingHazard(Hazard):
+    measured: list = field(compare=False, default_factory=list)  # for each IMT, its arrays and seconds
+
+    def summarise(self, places, *curves):
+        arrays, seconds = zip(*(self.measured[imt] for _, imt in places), strict=True)
+        time.sleep(sum(seconds))
+        return {name: np.concatenate([each[name] for each in arrays]) for name in arrays[0]}
+
+
+@dataclass(frozen=True, eq=False)
+class TimedDeaggregation(Deaggregation):
+    measured: dict = field(compare=False, default_factory=dict)  # by a pass's levels, each part's seconds
+
+    def _sum(self, bundle, sites, ln_levels):
+        parts, seconds = zip(
+            *(_timed(Deaggregation._sum, self, [n], sites, ln_levels) for n in bundle), strict=True
+        )
+        self.measured[ln_levels[0].tobytes()] = np.array(seconds)
+        return {name: sum(part[name] for part in parts) for name in parts[0]}
+
+
+class SleepingDeaggregation(TimedDeaggregation):
     def steps(self, sites, found, seconds):
-        rounds, _ = self.measured[sites.start // len(sites) % len(self.measured)]
-        steps, results = self.stage.steps(sites, found, seconds), None
-        for costs, recorded in rounds:
-            graph, results = steps.send(results), recorded
-            sleeps = (partial(_sleep, *cost) for cost in costs)
-            yield nx.relabel_nodes(graph, {task: replace(task, call=next(sleeps)) for task in graph})
-        try:
-            steps.send(results)
-        except StopIteration as stop:
-            return stop.value
+        for levels in self.measured:
+            trial = np.frombuffer(levels).reshape(1, len(self.request.imts), -1).repeat(len(sites), axis=0)
+            arrays = yield from self.at_levels(sites, trial, seconds)
+        return arrays
+
+    def _sum(self, bundle, sites, ln_levels):
+        time.sleep(len(sites) * self.measured[ln_levels[0].tobytes()][bundle].sum())
+        return {name: array for name, array in self._empty(ln_levels).items() if name != "levels"}
 
 
-def simulate(path):
+def sleeping_stages(path):
     study = logictree.load(path)
-    leaves, real = stages_of(Plan(study.tree, study.settings), report=False)
-    stages = [Sleeping(stage, stage.name, stage.uses, stage.seconds) for stage in real]
-    run = Run(leaves, stages, None, lambda *_: None)
-    picked = np.random.default_rng(0).choice(len(run.site_blocks), MEASURED_BLOCKS, replace=False)
-    for block in [picked[0], *picked]:  # the first loads the compiled code
-        found = {}
-        for stage in stages:
-            stage.measured.append(_measure(stage.stage, run.site_blocks[block], found, run.task_seconds))
-            found |= stage.measured[-1][1]
-    for stage in stages:
-        del stage.measured[0]
+    leaves, (hazard, deaggregation) = stages_of(Plan(study.tree, study.settings), report=False)
+    site = len(leaves.whole.sites) // 2 + math.isqrt(len(leaves.whole.sites)) // 2  # the map's centre
+    sleeping, curves = _like(SleepingLeaves, leaves), {}
+    calls = list(leaves.together(leaves.tasks(range(site, site + 1))))
+    for call in [*calls[:: len(calls) // 8], *calls]:  # a few come twice, to load the compiled code
+        found, seconds = _timed(leaves.curves, call, Store(keeps=False))
+        for task, rates in found.items():
+            sleeping.measured[task.family, task.imts] = seconds / len(call) / len(rates), rates.shape[1:]
+        curves |= found
+    imts = [0, *range(len(leaves.whole.imts))]  # and so does the first IMT
+    cells = [_timed(hazard.summarise, [(site, imt)], curves) for imt in imts][1:]
+    mean = np.stack([arrays["mean"] for arrays, _ in cells], axis=1)
+    timed = _like(TimedDeaggregation, deaggregation)
+    perform_all(timed.steps(range(site, site + 1), {"mean": mean}, math.inf), Store())
+    return [
+        _like(SleepingHazard, hazard, leaves=sleeping, measured=cells),
+        _like(SleepingDeaggregation, timed),
+    ]
+
+
+def simulate(stages):
+    run = Run(stages[0].leaves, stages, None, lambda *_: None)
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.ERROR}
     with Client(n_workers=WORKERS, threads_per_worker=THREADS, memory_limit=0, **local) as client:
-        client.run(_sleep, 0, 0)  # a real cluster's start is not counted either
+        client.run(_timed, int)  # which imports logictree: a real cluster's start is not counted either
         with get_task_stream(client) as stream:
             began, own = time.perf_counter(), time.process_time()
             for _ in run.blocks(ClusterChoice(client=client), print):
@@ -95,11 +115,10 @@ def simulate(path):
     steps = [step for task in stream.data for step in task["startstops"] if step["action"] == "compute"]
     busy = sum(step["stop"] - step["start"] for step in steps)
     return (
-        f"{len(steps):,} tasks, {busy:,.0f} s of work in {wall:.0f} s: {WORKERS * THREADS} threads "
+        f"{len(steps):,} tasks, {busy:,.0f} s of work in {wall:.0f} s: {WORKERS * THREADS} threads are "
         f"{busy / wall / WORKERS / THREADS:.0%} busy; {own:.0f} s of CPU in the run's own process"
     )
 
 
 def report(bench):
-    for name, sites in STUDIES:
-        yield f"{name} at {sites:,} sites: {simulate(map_of(bench.scratch, name, sites))}"
+    yield f"taiwan at {SITES:,} sites: {simulate(sleeping_stages(map_of(bench.scratch, 'taiwan', SITES)))}"
