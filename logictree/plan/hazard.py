@@ -23,6 +23,7 @@ from logictree.tree.tree import Tree
 T = TypeVar("T")
 
 BUNDLE_BYTES = 2**25  # of the curves that one task passes on
+STATISTICS_BYTES = 2**27  # of those that one task reads
 
 
 def branches_of(plan: Plan) -> list[tuple[int, int]]:
@@ -91,7 +92,8 @@ class Hazard:
         """The plan's DAG at these sites, with its small families bundled."""
         leaves, imts = self.leaves, range(len(self.aggregator.ln_levels))
         graph, statistics = nx.DiGraph(), dict[tuple[int, int], Task]()
-        cost = self.aggregator.seconds_a_cell() / seconds
+        size = sum(family.bytes for family in leaves.families)
+        cost = max(self.aggregator.seconds_a_cell() / seconds, size / STATISTICS_BYTES)
         for places in bundled(product(sites, imts), lambda _: cost):
             task = Task(STATISTICS, "the statistics", partial(self.summarise, places), count=0)
             graph.add_node(task)
