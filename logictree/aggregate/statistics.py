@@ -51,7 +51,7 @@ class Aggregator:
     seed: int
     interpolated: bool
     rates: Floats  # of the spectra
-    _made: dict[Any, Any] = field(default_factory=dict)
+    _made: dict[Any, Any] = field(default_factory=dict, compare=False)
 
     def seconds_a_cell(self) -> float:
         """A rough cost, for sizing tasks."""

@@ -48,6 +48,7 @@ class Executor(ABC):
     """Use it from one thread."""
 
     slots: int  # the threads now in the cluster; at least 1
+    size: dict[str, int]  # its greatest numbers of workers and threads, for run.json
 
     def __init__(self, common: Common) -> None:
         self.common, self.pending, self.reused = common, 0, 0
@@ -73,10 +74,6 @@ class Executor(ABC):
         if cache := self.common.cache:
             cache.trouble = next((each.trouble for each in outcomes if each.trouble), cache.trouble)
         return submission.graph, [outcome.arrays for outcome in outcomes]
-
-    @abstractmethod
-    def describe(self) -> dict[str, Any]:
-        """The cluster's greatest size, for run.json."""
 
     @abstractmethod
     def _send(self, submission: Submission) -> None: ...

@@ -13,6 +13,3 @@ class TaskRefused(Exception):
     def __init__(self, description: str, message: str, fix: str, field: tuple) -> None:
         super().__init__(description, message, fix, field)
         self.description, self.error = description, ModelError(message, fix, field)
-
-    def __str__(self) -> str:
-        return f"{self.description}: {self.error}"

@@ -10,7 +10,6 @@ from typing import Any
 
 import dask
 from distributed import Client, Scheduler, Security, SpecCluster
-from distributed.utils import silence_logging_cmgr
 
 from logictree.cluster.threads import in_thread
 
@@ -38,15 +37,13 @@ LEAN = {
 @contextmanager
 def quiet() -> Iterator[None]:
     """dask logs every lost worker with a traceback; the executor says what matters."""
-    logger, sink = logging.getLogger("distributed"), logging.NullHandler()
-    propagate, logger.propagate = logger.propagate, False  # to the handlers of the user's script
-    logger.addHandler(sink)
+    logger = logging.getLogger("distributed")
+    before = logger.handlers, logger.propagate
+    logger.handlers, logger.propagate = [logging.NullHandler()], False
     try:
-        with silence_logging_cmgr(logging.CRITICAL + 1):
-            yield
+        yield
     finally:
-        logger.removeHandler(sink)
-        logger.propagate = propagate
+        logger.handlers, logger.propagate = before
 
 
 def start_scheduler(

@@ -45,8 +45,7 @@ class Network(Executor):
         self._futures: dict[Submission, dict[Task, Future]] = {}
         self._losses: Counter[Submission] = Counter()
         self._unended: Counter[str] = Counter()  # by description, among watched tasks
-        self._told = False
-        self._topic = f"logictree-{self._run}"
+        self.size, self._told, self._topic = watch.most, False, f"logictree-{self._run}"
         try:
             objects = pickle.dumps(list(common.objects), pickle.HIGHEST_PROTOCOL)
         except Exception as error:
@@ -61,9 +60,6 @@ class Network(Executor):
     @property
     def slots(self) -> int:  # type: ignore[override]
         return max(1, self._watch.threads)
-
-    def describe(self) -> dict[str, Any]:
-        return {"workers": self._watch.most_workers, "threads": self._watch.most_threads}
 
     def close(self) -> None:
         """Withdraws every task and input, since the cluster may outlive the run."""

@@ -9,8 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from distributed import Client, Security
-from distributed.comm import parse_address
-from distributed.comm.addressing import parse_host_port
 
 from logictree.cluster.choice import ClusterChoice
 from logictree.cluster.failure import RunError
@@ -73,16 +71,13 @@ def _address(scheduler: str, security: Security, timeout: float) -> str:
     address = scheduler if _ADDRESS.fullmatch(scheduler) else _read_scheduler_file(Path(scheduler), timeout)
     if "://" not in address:
         address = f"{'tls' if security.require_encryption else 'tcp'}://{address}"
-    scheme, place = parse_address(address)
+    scheme, _, place = address.partition("://")
     if scheme in ("http", "https"):
         raise RunError(
             f"{address} is a web page; give the scheduler's address, which starts tcp:// or tls://"
         )
-    if scheme in ("tcp", "tls"):
-        try:
-            parse_host_port(place)
-        except ValueError:
-            raise RunError(f"{address} is not an address; write it as {scheme}://HOST:PORT") from None
+    if scheme in ("tcp", "tls") and not re.fullmatch(r".*:[0-9]+", place):
+        raise RunError(f"{address} is not an address; write it as {scheme}://HOST:PORT")
     if scheme == "tls" and security.get_connection_args("client")["ssl_context"] is None:
         raise RunError(f"the scheduler at {address} needs certificates; give {_TLS_OPTIONS}")
     if scheme == "tcp" and security.require_encryption:

@@ -22,9 +22,7 @@ class Threads(Executor):
         super().__init__(common)
         self.slots = cpu_count()  # respects affinity and cgroup limits
         self._cores, self._closed = threading.Semaphore(self.slots), False
-
-    def describe(self) -> dict[str, Any]:
-        return {"workers": 1, "threads": self.slots}
+        self.size = {"workers": 1, "threads": self.slots}
 
     def close(self) -> None:
         self._closed = True

@@ -29,11 +29,6 @@ def code_fingerprint() -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-def stage_fingerprint() -> str:
-    """A hash of the code that makes statistics of the leaves."""
-    return _digest(_TASK_PACKAGES)
-
-
 def package_versions() -> dict[str, str]:
     """The versions of everything that a result depends on."""
     versions = {"logictree": __version__, "python": platform.python_version()}

@@ -28,8 +28,7 @@ class Watch:
     def __init__(self, client: Any, timeout: float, patience: float, remedy: str, expected: int = 1) -> None:
         self.client, self.address = client, client.scheduler.address
         self.workers: dict[str, Member] = {}  # by address, of those that have our code
-        self.threads = self.most_workers = self.most_threads = 0
-        self.some_lack_cache = False
+        self.threads, self.most, self.some_lack_cache = 0, {"workers": 0, "threads": 0}, False
         self.pending: Callable[[], int] = lambda: 0  # counts the tasks to be done
         self._timeout, self._patience, self._remedy, self._expected = timeout, patience, remedy, expected
         self._failure: str | None = None
@@ -65,12 +64,12 @@ class Watch:
         # A scheduler that goes takes its workers with it, and is then the thing to name.
         if empty and now - empty > self._patience and not (asked and now - asked > _QUICK):
             what = "no worker joined"
-            if self.most_workers:
+            if self.most["workers"]:
                 what = "all workers are gone or paused for lack of memory, and none came back"
             raise RunError(f"{what} within {self._patience:g} s; {self._remedy}")
 
     def wait_for_workers(self) -> None:
-        self._wait(lambda: self.most_workers >= self._awaited)
+        self._wait(lambda: self.most["workers"] >= self._awaited)
 
     def wait_for_scheduler(self) -> None:
         since = monotonic() + self._pause
@@ -105,9 +104,9 @@ class Watch:
             self.some_lack_cache |= not all(member.sees_cache for member in known.values())
             self.workers, self.threads = known, sum(threads[each] for each in known if not known[each].paused)
             self._empty = None if self.threads else self._empty or monotonic()
-            self.most_threads = max(self.most_threads, self.threads)
-            self.most_workers = max(self.most_workers, len(known))
-            eager = self.most_workers < self._awaited and monotonic() - self._began < 30
+            self.most["threads"] = max(self.most["threads"], self.threads)
+            self.most["workers"] = max(self.most["workers"], len(known))
+            eager = self.most["workers"] < self._awaited and monotonic() - self._began < 30
             await asyncio.sleep(_QUICK if eager else self._pause)
 
     async def _examine(self, address: str, marker: str | None) -> Member | None:

@@ -16,7 +16,7 @@ from logictree.cluster.choice import ClusterChoice
 from logictree.cluster.connect import connect, kind_of
 from logictree.cluster.executor import Common, Executor, run_all
 from logictree.cluster.task import Arrays, Steps, Store, Task, independent, perform_all
-from logictree.cluster.versions import stage_fingerprint
+from logictree.cluster.versions import installation
 from logictree.plan.keys import Keys
 from logictree.plan.leaves import Leaves
 
@@ -112,7 +112,7 @@ class Run:
         while size < sites and 2 * size * each <= 2 * seconds and 2 * size * self._bytes <= BLOCK_BYTES:
             size *= 2
         self.site_blocks = [range(first, min(first + size, sites)) for first in range(0, sites, size)]
-        digests = tuple(map(partial(Keys().key, stage_fingerprint()), stages))
+        digests = tuple(map(partial(Keys().key, installation()), stages))
         whole = sites > size and size * each <= 2 * (
             LONGEST_SECONDS if sites >= size * MANY_BLOCKS else seconds
         )
@@ -141,7 +141,7 @@ class Run:
 
             yield from run_all(map(self._block, self.site_blocks), start)
             if start.cache_info().currsize:
-                self.cluster |= start().describe()
+                self.cluster |= start().size
                 self.computed[course.stages[0].name] -= start().reused
                 self.cached[course.stages[0].name] += start().reused
 

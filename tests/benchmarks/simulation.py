@@ -18,7 +18,7 @@ from logictree.cluster.choice import ClusterChoice
 from logictree.cluster.task import Store, perform_all
 from logictree.engine import stages_of
 from logictree.plan.deaggregation import Deaggregation
-from logictree.plan.hazard import Hazard
+from logictree.plan.hazard import Hazard, aggregator_of
 from logictree.plan.leaves import Leaves
 from logictree.plan.plan import Plan
 from logictree.plan.stages import Run
@@ -82,7 +82,7 @@ class SleepingDeaggregation(TimedDeaggregation):
 
 def sleeping_stages(path):
     study = logictree.load(path)
-    leaves, (hazard, deaggregation) = stages_of(Plan(study.tree, study.settings), report=False)
+    leaves, (hazard, deaggregation) = stages_of(plan := Plan(study.tree, study.settings), report=False)
     site = len(leaves.whole.sites) // 2 + math.isqrt(len(leaves.whole.sites)) // 2  # the map's centre
     sleeping, curves = _like(SleepingLeaves, leaves), {}
     calls = list(leaves.together(leaves.tasks(range(site, site + 1))))
@@ -97,7 +97,7 @@ def sleeping_stages(path):
     timed = _like(TimedDeaggregation, deaggregation)
     perform_all(timed.steps(range(site, site + 1), {"mean": mean}, math.inf), Store())
     return [
-        _like(SleepingHazard, hazard, leaves=sleeping, measured=cells),
+        _like(SleepingHazard, hazard, leaves=sleeping, aggregator=aggregator_of(plan), measured=cells),
         _like(SleepingDeaggregation, timed),
     ]
 

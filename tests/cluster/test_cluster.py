@@ -101,7 +101,7 @@ def test_the_embedded_cluster_is_silent_opens_no_port_and_leaves_no_trace(capfd)
     with cluster(said.append) as executor:
         assert nine(executor) == 9
         assert listening(psutil.Process()) == ports
-        assert executor.describe() == {"workers": 1, "threads": executor.slots}
+        assert executor.size == {"workers": 1, "threads": executor.slots}
     assert not said and capfd.readouterr() == ("", "")
     assert dask.config.get("distributed.scheduler") == settings
     assert signal.getsignal(signal.SIGTERM) == handler

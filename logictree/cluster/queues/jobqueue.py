@@ -33,9 +33,8 @@ _KEY_FOLDER = ".logictree-tls-"
 def job_script(path: Path) -> str:
     """The script of each job, with stand-ins for what is known only in a run. Nothing is started or made."""
     settings, notes = _settings(Path(path))
-    script = _script(
-        settings, "tls://SCHEDULER:PORT", "job1", Path(settings.key_folder, f"{_KEY_FOLDER}XXXXXXXX")
-    )
+    keys = Path(settings.key_folder, f"{_KEY_FOLDER}XXXXXXXX")
+    script = _script(settings, "tls://SCHEDULER:PORT", "job1", keys)
     return script.replace("\n", "\n" + "".join(f"# {note}\n" for note in notes), 1)
 
 
@@ -80,12 +79,7 @@ def _settings(path: Path) -> tuple[ClusterFile, list[str]]:
     _job_class(settings.system)  # whose import gives dask its defaults
     section = f"jobqueue.{settings.system}"
     defaults = dask.config.get(section, config=dask.config.merge(*dask.config.defaults))
-    given = {
-        *settings.job,
-        "name",
-        "scheduler_options",
-        *["shared_temp_directory"] * bool(settings.key_folder),
-    }
+    given = {*settings.job, "name", "scheduler_options", settings.key_folder and "shared_temp_directory"}
     taken = {
         key.replace("-", "_"): value
         for key, value in dask.config.get(section).items()
