@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, product
 
 import numpy as np
 
@@ -55,35 +55,53 @@ def _tabulated(
     edges = np.cumsum([0, *(variant.width(block.ln_levels.shape[1]) for variant in variants)])
     shape = len(block.sites), len(block.periods)
     found = {zone: np.zeros((*shape, len(zone.rates), edges[-1])) for zone in zones}
-    by_axis: dict[Kind, list[int]] = defaultdict(list)
-    for index, variant in enumerate(variants):
-        by_axis[axis_of(variant.needs)].append(index)
     places = site_vectors(block.sites)
-    reached = [zone.reaches(places) for zone in zones]
-    for sites in block.alike(variants, len(block.sites)):
-        own = {
-            zone: [site for site in sites if near[site]] for zone, near in zip(zones, reached, strict=True)
-        }
-        for members in by_axis.values():
+    reached = {zone: zone.reaches(places) for zone in zones}
+    for sites, upright in product(block.alike(variants, len(block.sites)), (False, True)):
+        alike = (zone for zone in zones if _is_upright(zone) == upright)
+        own = {zone: [site for site in sites if reached[zone][site]] for zone in alike}
+        for needs, members in _by_axis(variants, upright) if own else ():
             columns = np.concatenate([np.arange(edges[index], edges[index + 1]) for index in members])
-            for (zone, site), rates in _on_one_ground(own, [variants[i] for i in members], block).items():
+            for (zone, site), rates in _on_one_ground(
+                own, [variants[i] for i in members], needs, block
+            ).items():
                 found[zone][site][..., columns] = rates
     return found
 
 
+def _is_upright(zone: Seismicity) -> bool:
+    """Whether its ruptures are vertical, with one Ztor. Rrup then follows from Rjb."""
+    ruptures = zone.ruptures
+    assert isinstance(ruptures, ZoneRuptures)
+    return ruptures.placement.top_depth is not None and all(m.dip == 90 for m in ruptures.zone.mechanisms)
+
+
+def _by_axis(variants: Sequence[Variant], upright: bool) -> list[tuple[frozenset[str], list[int]]]:
+    """The variants that can share histograms, with what those must tell apart."""
+    groups: dict[Kind, dict[int, frozenset[str]]] = defaultdict(dict)
+    for index, variant in enumerate(variants):
+        needs = variant.needs
+        if upright and axis_of(by_rjb := needs - {"rrup"} | {"rjb", "ztor"}) == Kind.RJB:
+            needs = by_rjb
+        groups[axis_of(needs)][index] = needs
+    return [(frozenset().union(*group.values()), list(group)) for group in groups.values()]
+
+
 def _on_one_ground(
-    sites: dict[Seismicity, list[int]], variants: Sequence[Variant], block: Block
+    sites: dict[Seismicity, list[int]], variants: Sequence[Variant], needs: frozenset[str], block: Block
 ) -> dict[tuple[Seismicity, int], Floats]:
     """Each zone's rates at each of its sites, by (period, recurrence, level)."""
     pairs = [(zone, site) for zone, its_sites in sites.items() for site in its_sites]
     if not pairs:
         return {}
     try:
-        curves, doubts = tabulated_curves(pairs, variants, block)
+        curves, doubts = tabulated_curves(pairs, variants, needs, block)
     except ModelError:  # perhaps only at a node just beyond one zone's ruptures
         if len(sites) == 1:
             return _summed(pairs, variants, block)
-        parts = (_on_one_ground({zone: its_sites}, variants, block) for zone, its_sites in sites.items())
+        parts = (
+            _on_one_ground({zone: its_sites}, variants, needs, block) for zone, its_sites in sites.items()
+        )
         return {pair: rates for part in parts for pair, rates in part.items()}
     stops = np.cumsum([len(zone.rates) for zone, _ in pairs])
     split = np.split(np.concatenate(curves, axis=1).transpose(0, 2, 1), stops[:-1], axis=1)

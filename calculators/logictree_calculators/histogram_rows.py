@@ -58,7 +58,7 @@ def _batches(found: Gathered, needs: frozenset[str]) -> Iterator[Batch]:
         place, weights = found.rows[np.repeat(starts, counts) + counting(counts)].T
         by_row = np.repeat(sheaves[chosen].T, counts, axis=1)
         fields = line_fields(by_row, np.repeat(line, counts), node_distances(np.maximum(place, 0)), axis)
-        rrup = np.hypot(fields["rjb"], fields["ztor"]) if axis == Kind.RJB else fields["rrup"]
+        rrup = fields["rrup"]
         fields = {name: fields[name] for name in needs & fields.keys()}
         sizes = np.bincount(column, counts).astype(np.int64)
         fields |= {"rake": rake, "dip": dip, "rrup": rrup + HAIR}

@@ -30,6 +30,14 @@ SURVIVAL_FIT = (
     0.0435060127226131, 0.06356843102627124, 0.08101411815577991, 0.09350476759014249,
     0.09973540256341626, 0.09973557434665485,
 )  # fmt: skip
+# (1/2 - Q(x)) / x as a polynomial in x^2, fitted within CENTRAL of 0 to 1e-11.
+CENTRAL = 3.0
+CENTRAL_FIT = (
+    1.1134067553517054e-15, -8.977944136421327e-14, 3.6205354691875913e-12, -1.0026052116086616e-10,
+    2.1966980676193762e-09, -4.0900887287168545e-08, 6.650093174646353e-07, -9.442741599521081e-06,
+    0.00011543221978023197, -0.0011873263132300815, 0.009973556245452644, -0.0664903799458284,
+    0.3989422803982489,
+)  # fmt: skip
 EXP_SERIES = tuple(1 / math.factorial(order) for order in range(9, -1, -1))
 LN_2 = math.log(2)
 
@@ -67,6 +75,15 @@ def truncated(epsilon: float, upper: float, beyond: float, within: float) -> flo
 
 
 @compiled(fastmath=True)
+def _central(epsilon: float) -> float:
+    """The normal distribution's share between 0 and epsilon, at a third of the cost of `survival`."""
+    square, fit = epsilon * epsilon, 0.0
+    for order in range(len(CENTRAL_FIT)):
+        fit = fit * square + CENTRAL_FIT[order]
+    return fit * epsilon
+
+
+@compiled(fastmath=True)
 def add_exceedance(
     ln_median: Floats,
     probability: Floats,
@@ -86,6 +103,8 @@ def add_exceedance(
     """
     beyond = survival(upper) if upper < NEVER else 0.0
     within = 1.0 / (survival(lower) - beyond)
+    central, top = lower >= -CENTRAL and upper <= CENTRAL, _central(min(upper, CENTRAL))
+    scale_within = 1.0 / (top - _central(max(lower, -CENTRAL)))
     mu, inverse, weight = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK)
     padded_count = (ln_levels.shape[1] + LANES - 1) // LANES * LANES
     padded_levels, chances = np.zeros(padded_count), np.empty(padded_count)
@@ -125,6 +144,13 @@ def add_exceedance(
                     level = levels[index]
                     if level < least:
                         sums[index] += share * mass
+                    elif level < most and central:
+                        exceeding = 0.0
+                        for row in range(padded):
+                            epsilon = (level - mu[row]) * inverse[row]
+                            chance = max(top - _central(min(max(epsilon, lower), upper)), 0.0) * scale_within
+                            exceeding += weight[row] * (chance if epsilon < upper else 0.0)
+                        sums[index] += share * min(exceeding, mass)
                     elif level < most:
                         exceeding = 0.0
                         for row in range(padded):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -82,7 +83,7 @@ class Scatter:
     lower: float = -math.inf
     upper: float = math.inf
 
-    @property
+    @cached_property
     def variables(self) -> frozenset[str]:
         values = [self.sigma if part.value is None else part.value for part in self.components]
         return frozenset().union(*map(variables, values))
@@ -121,7 +122,7 @@ class Variant:
     inner: Grid | None = None
     abrupt: bool = False  # a formula steps with distance, so no ruptures are merged by it
 
-    @property
+    @cached_property
     def needs(self) -> frozenset[str]:
         """The rupture's fields that it reads. Repi follows from two others."""
         formulas = (*self.median.factors, *self.median.ln_shifts)
@@ -129,7 +130,7 @@ class Variant:
         fields = self.median.model.requires | (read & RUPTURE_VARIABLES)
         return fields - {"repi"} | {"rhyp", "hypo_depth"} if "repi" in fields else fields
 
-    @property
+    @cached_property
     def by_site(self) -> bool:
         """Whether some table gives it other values at other sites."""
         values = (self.scatter.sigma, *(component.value for component in self.scatter.components))

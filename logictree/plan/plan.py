@@ -20,6 +20,7 @@ SITES_BYTES = 2**19  # of one source's curves. Every source's are held at once f
 PERIODS_BYTES = 2**22  # so these bound the memory, however many sites and periods there are
 # Zones that share a table take the same sites together, as many as keep TABLE_CURVES curves within its bytes.
 TABLE_BYTES, TABLE_CURVES, TABLE_SITES = 2**26, 128, 32
+MANY_VARIANTS = 16
 STATISTICS = "statistics"
 
 
@@ -125,6 +126,9 @@ class Plan:
         )
         sites, periods = 1, 1 << (len(self.ln_levels) - 1).bit_length()
 
+        # Each model is called once for all the sites, and with many those calls are most of the work.
+        least = self._table_size(geometry, motion)[0] if len(motion.variants) >= MANY_VARIANTS else 1
+
         def fits(most_seconds: float, most_bytes: int) -> bool:
             cells = sites * min(periods, len(self.ln_levels))
             return cells * seconds <= most_seconds and cells * size <= most_bytes
@@ -134,7 +138,10 @@ class Plan:
         while (
             periods >= len(self.ln_levels)
             and sites < len(self.sites)
-            and fits(TASK_SECONDS / 2, SITES_BYTES // 2)
+            and (
+                fits(TASK_SECONDS / 2, SITES_BYTES // 2)
+                or (sites < least and fits(LONG_TASK_SECONDS / 2, PERIODS_BYTES))
+            )
         ):
             sites *= 2
         return sites, periods

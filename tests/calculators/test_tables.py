@@ -179,6 +179,15 @@ def test_a_large_zone_is_deaggregated_from_its_histograms(tmp_path, model, zone)
     assert found["sums"][..., :2] == pytest.approx(expected["sums"][..., :2], rel=0.002)
 
 
+def test_vertical_ruptures_under_one_top_serve_rrup_and_rjb_from_one_histogram(tmp_path):
+    run = grid_run(tmp_path, 1)
+    rule = {"scaling": "wc94_area", "top_depth": 5, "points_below": 6}
+    run["ssc"]["sources"]["grid"] |= {"rupture": rule, "mechanisms": [{"dip": 90}], "depths": [7]}
+    run["gmc"]["regions"]["crustal"] = {"model": node(["sadigh97", "bssa14"]), "sigma": {"truncation": 3}}
+    assert all(curves._is_upright(family.source.seismicity) for family in families_of(tmp_path, run)[1])
+    assert worst_error(compute(tmp_path, run), run) < 0.002
+
+
 def test_a_source_beyond_every_site_has_no_task(tmp_path):
     run = grid_run(tmp_path, 0)
     run["ssc"]["sources"]["far"] = run["ssc"]["sources"]["grid"] | {"points": [[30, 45, 1]], "depths": [5]}

@@ -215,8 +215,10 @@ def line_fields(sheaves: Floats, line: Ints, x: Floats, axis: Kind) -> Fields:
     """For ruptures at the distances x along their lines. `sheaves` has a Sheaf in each column."""
     _, dip, _, kind, lines, length, width, ztor, drop, depth = sheaves
     constants: Fields = {"width": width, "ztor": ztor, "hypo_depth": depth}
-    if axis in (Kind.RRUP, Kind.RJB):
-        return constants | {axis.name.lower(): x}
+    if axis == Kind.RRUP:
+        return constants | {"rrup": x}
+    if axis == Kind.RJB:  # this Rrup is read only of vertical ruptures
+        return constants | {"rjb": x, "rrup": np.hypot(x, ztor)}
     points = point_fields(x, depth)
     if axis == Kind.REPI or (kind == Kind.REPI).all():
         return points | constants

@@ -33,17 +33,17 @@ class _Part(NamedTuple):
 
 
 def tabulated_curves(
-    pairs: Sequence[tuple[Seismicity, int]], variants: Sequence[Variant], block: Block
+    pairs: Sequence[tuple[Seismicity, int]], variants: Sequence[Variant], needs: frozenset[str], block: Block
 ) -> tuple[list[Floats], Floats]:
     """For each variant, rates by (period, level, each pair's recurrences); and each one's doubt.
 
     The doubt is the estimated relative error from corners in the models. A pair is a zone and a site of
-    the block. The variants read the same distances.
+    the block. `needs` fix all that the variants read of a rupture.
     """
     from logictree_calculators import kernels
     from logictree_calculators.tables import table_kernel
 
-    needs, site = frozenset().union(*(variant.needs for variant in variants)), pairs[0][1]
+    site = pairs[0][1]
     starts = np.cumsum([0, *(len(seismicity.rates) for seismicity, _ in pairs)])
     levels = [ln_levels_of(variant, block, site) for variant in variants]
     curves = [np.zeros((*each.shape, starts[-1])) for each in levels]

@@ -15,7 +15,7 @@ from logictree_calculators.tables.lattice import MOST_NODES, STENCIL
 from logictree_models.arrays import Floats, Ints
 
 TOLERANCE = 5e-4  # of the rate so far, for what one line may add in error
-FLOOR = 1e-16  # of one event's chance: no error below it matters
+FLOOR = 2e-14  # of a recurrence's rate: no error below it matters
 KINK_ERROR = 0.25  # of the heaviest bin at the kink x the fall of exceedance from node to node
 STEEP = 0.5  # the ratio from node to node below which six points do not follow a tail
 NEAREST = 8  # nodes from a histogram's first, of which about four lie before its ruptures
@@ -123,9 +123,11 @@ def add_lines(
                         np.uint64(own[use, 7]),
                     )
                     excess, doubtful = error - TOLERANCE * total, False
-                    if excess > 0 and error > FLOOR:
+                    if excess > 0:
                         for recurrence in range(recurrences):
-                            doubtful |= rates[at + recurrence] * excess > TOLERANCE * sums[curve + recurrence]
+                            doubtful |= (
+                                rates[at + recurrence] * excess > TOLERANCE * sums[curve + recurrence] + FLOOR
+                            )
                     if doubtful:
                         its_rows = rows[own[use, 3] : own[use, 4]]
                         number = _interpolate(
