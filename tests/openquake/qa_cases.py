@@ -38,7 +38,7 @@ MOST_PATHS = 2000  # that OpenQuake is asked to compute
 MOST_SITES = 6
 SAME_PLACE = 0.002  # degrees
 STEPS = ("rupture_mesh_spacing", "complex_fault_mesh_spacing", "area_source_discretization")
-DIVISORS = (2, 5, 10)  # the finer steps that are tried, as divisors of the job's own
+DIVISORS = (2, 5)  # the finer steps that are tried, as divisors of the job's own
 # OpenQuake computes the mean curves alone, in the classical way.
 CURVES_ONLY = {
     "calculation_mode": "classical",
@@ -98,6 +98,7 @@ def openquake_means(job, changes, keep=None):
     from openquake.calculators.base import run_calc
     from openquake.commonlib.readinput import get_params
 
+    changes = {"mean_hazard_curves": None} | changes  # the old name of `mean`; None takes a setting out
     given = get_params(str(job), CURVES_ONLY) | changes
     settings = {key: value for key, value in given.items() if value is not None or key not in changes}
 
