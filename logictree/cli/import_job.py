@@ -11,7 +11,7 @@ from logictree.problems import InputError
 
 def import_job(
     job: Annotated[
-        Path, typer.Argument(help="The job.ini of a classical OpenQuake calculation.", metavar="JOB")
+        Path, typer.Argument(help="The job.ini of an OpenQuake hazard calculation.", metavar="JOB")
     ],
     out: Annotated[Path, typer.Option(help="The folder to write to. No file is replaced.", metavar="DIR")],
 ) -> None:

@@ -39,7 +39,8 @@ def differences(source: Source, mmax: float, given: Conventions) -> Iterator[str
             parts = (part for rupture, _ in source.geometry.ruptures for part in rupture.sections)
             yield from (n for part in parts if not isinstance(part, str) for n in _section(part, given))
         case Cluster() if given.reads & _HYPOCENTRE:
-            yield "In a cluster, each hypocentre is now at the centre of its rupture"
+            what = "a cluster's list of hypocentres, under a model that reads the hypocentre,"
+            raise refusal(source.position, source.id, what)
     if given.reads & _HYPOCENTRE and (
         isinstance(source.geometry, Panels) or source.tag == "multiFaultSource"
     ):

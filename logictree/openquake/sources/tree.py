@@ -274,7 +274,7 @@ class _Conversion:
             key = "area_source_discretization"
             if step := zone.step or (key in self.job and self.job.positive(key)):
                 tree.area_steps[region] = min(step, tree.area_steps.get(region, step))
-            if zone.step:
+            if zone.step and zone.step != (key in self.job and self.job.positive(key)):
                 self.messages.note("A region's area_step is the finest discretization of its areas.")
 
 
