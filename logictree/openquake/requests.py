@@ -114,17 +114,21 @@ def _bins(job: Job, ssc: SourceTree) -> dict[str, Any]:
     return bins | {ours: edges[theirs] for theirs, ours in names.items() if theirs in edges}
 
 
-def integration_settings(job: Job, ssc: SourceTree, messages: ImportMessages) -> Commented:
+def _mesh_keys(job: Job, kinds: set[str]) -> list[str]:
+    """The settings that give these kinds of source their mesh."""
     spacings = {"fault": "rupture_mesh_spacing", "interface": "complex_fault_mesh_spacing"}
-    keys = [
-        key if key in job else spacings["fault"] for kind, key in spacings.items() if kind in ssc.floating
-    ]
+    return sorted(
+        {key if key in job else spacings["fault"] for kind, key in spacings.items() if kind in kinds}
+    )
+
+
+def integration_settings(job: Job, ssc: SourceTree, messages: ImportMessages) -> Commented:
     steps: dict[str, Any] = {}
     if job.magnitude_step:
         steps["magnitude_step"] = job.magnitude_step
-    if given := [job.positive(key) for key in keys if key in job]:
+    if given := [job.positive(key) for key in _mesh_keys(job, ssc.floating) if key in job]:
         steps["rupture_step"] = min(given)
-    for key in dict.fromkeys(keys):
+    for key in _mesh_keys(job, ssc.meshed):
         if (mesh := job.positive(key) if key in job else _DEFAULT_MESH) > _FINE_MESH:
             messages.note(
                 f"OpenQuake rounds the sizes and places of ruptures to a mesh of {mesh:g} km "

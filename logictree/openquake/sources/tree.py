@@ -36,6 +36,7 @@ class SourceTree:
     content: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, str] = field(default_factory=dict)
     floating: set[str] = field(default_factory=set)  # the kinds of source whose ruptures float
+    meshed: set[str] = field(default_factory=set)  # those that OpenQuake puts on a mesh, floating or not
     regions: dict[str, str] = field(default_factory=dict)  # our names
     reaches: dict[str, Reach] = field(default_factory=dict)
     magnitudes: dict[str, tuple[float, float]] = field(default_factory=dict)  # the least and the greatest
@@ -270,6 +271,8 @@ class _Conversion:
         tree.magnitudes[region] = min(magnitudes), max(magnitudes)
         if source.relation:
             tree.floating.add(kind)
+        if not isinstance(source.geometry, Zone) and not getattr(source.geometry, "planar", False):
+            tree.meshed.add("interface" if kind == "interface" and "kite" not in source.tag else "fault")
         if isinstance(zone := source.geometry, Zone) and zone.kind == "area":
             key = "area_source_discretization"
             if step := zone.step or (key in self.job and self.job.positive(key)):
