@@ -171,7 +171,7 @@ function subtreeElement(subtree, latest) {
 function forkElements(holder, latest) {
   return holder.forks.map((fork, index) => {
     const now = (all) => latest(all).forks[index];
-    const marks = [...(fork.unit ? [fork.unit] : []), ...fork.marks, ...(fork.by_period ? ["weights at this IMT"] : [])].join(", ");
+    const marks = [...(fork.unit && fork.branches[0].value ? [fork.unit] : []), ...fork.marks, ...(fork.by_period ? ["weights at this IMT"] : [])].join(", ");
     const made = element("div", { className: "node" },
       element("h3", { title: [fork.name, fork.note].filter(Boolean).join("\n") },
         `${fork.label} `, element("small", { textContent: marks })),
