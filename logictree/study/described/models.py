@@ -52,7 +52,7 @@ def reference(model: Any) -> str:
     if cited := re.search(
         r"^Reference: (.+?)(?:\.\n[A-Z]\w+:|\.?\s*\Z|\n\n)", header, re.DOTALL | re.MULTILINE
     ):
-        return " ".join(cited[1].split())
+        return " ".join(cited[1].split()).partition(". The ")[0]  # without the remarks that follow it
     first = " ".join(header.partition("\n\n")[0].split()).rstrip(".")
     return first if re.search(r"\b(19|20)\d\d\b", first) else ""
 
