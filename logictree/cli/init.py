@@ -47,9 +47,8 @@ def init(
     print("Edit run.yaml (sites and settings), ssc.yaml (sources) and gmc.yaml (ground motion). Next:\n")
     if folder.resolve() != Path.cwd().resolve():
         print(printable(f"  cd {_quoted(str(folder))}"))
-    print(
-        "  logictree validate run.yaml\n  logictree show run.yaml\n  logictree run run.yaml --out output/rev1"
-    )
+    for step in ("validate run.yaml", "show run.yaml", "run run.yaml --out output/rev1", "serve run.yaml"):
+        print(f"  logictree {step}")
 
 
 def _study_files(name: str) -> dict[str, bytes]:
