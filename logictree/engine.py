@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from logictree.aggregate.design import DesignSpectra
 from logictree.cluster.cache import Cache
 from logictree.cluster.choice import ClusterChoice
 from logictree.cluster.failure import TaskRefused
@@ -16,6 +17,7 @@ from logictree.cluster.versions import code_fingerprint, package_versions
 from logictree.plan.conditional_spectra import ConditionalSpectra
 from logictree.plan.controlling import Controlling
 from logictree.plan.deaggregation import Deaggregation
+from logictree.plan.extras import extras_of
 from logictree.plan.hazard import Hazard, aggregator_of
 from logictree.plan.leaves import Leaves
 from logictree.plan.plan import Plan
@@ -23,6 +25,7 @@ from logictree.plan.stages import Progress, Run, Stage
 from logictree.problems import InputError, Position, Problem
 from logictree.report import write_run
 from logictree.results.checks import run_warnings
+from logictree.results.design_spectra import design_variables
 from logictree.results.folder import FORMAT, replacing
 from logictree.results.gathering import gather
 from logictree.results.layout import (
@@ -34,6 +37,7 @@ from logictree.results.layout import (
     hazard_variables,
 )
 from logictree.results.results import Results
+from logictree.results.whole_paths import path_variables
 from logictree.study.checks.formulas import position_of
 from logictree.study.requests import deaggregation_request, fractile_method
 from logictree.study.scenario_requests import conditional_request, controlling_request
@@ -114,7 +118,7 @@ def located(refused: TaskRefused, study: Study) -> InputError:
 def stages_of(plan: Plan, report: bool) -> tuple[Leaves, list[Stage]]:
     """What each block of sites goes through, in order."""
     leaves, aggregator = Leaves.of(plan), aggregator_of(plan)
-    stages: list[Stage] = [Hazard(leaves, aggregator, len(plan.tree.sources))]
+    stages: list[Stage] = [Hazard(leaves, aggregator, len(plan.tree.sources), extras_of(plan))]
     if request := deaggregation_request(plan.tree, plan.settings, report):
         stages.append(Deaggregation.of(plan, aggregator, request))
     if controlling := controlling_request(plan.tree, plan.settings):
@@ -130,6 +134,12 @@ def variables_of(plan: Plan, stages: list[Stage], found: Arrays) -> Variables:
     for stage in stages:
         if isinstance(stage, Hazard):
             variables |= hazard_variables(plan, stage.aggregator, found)
+            for extra in stage.extras:
+                variables |= (
+                    design_variables(extra, found)
+                    if isinstance(extra, DesignSpectra)
+                    else path_variables(plan, extra, found)
+                )
         elif isinstance(stage, Deaggregation):
             variables |= deaggregation_variables(plan, stage.request, found)
         elif isinstance(stage, Controlling):

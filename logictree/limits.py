@@ -21,4 +21,5 @@ MAX_MAGNITUDES = 5_000
 MAX_CELL_MFDS = 5_000  # different ones in a grid, unless they are truncated exponentials of one mmin
 MAX_SITES = 100_000
 MAX_DRAWS = 2**28  # samples x the sources, regions and shared nodes that have a choice
+MAX_EXPORTED_ROWS = 50_000_000  # of paths.csv, and of path_hazard.csv
 MAX_DEAGGREGATION_BINS = 50_000_000  # over all sites, IMTs and levels

@@ -1,11 +1,18 @@
 """The design spectra of RG 1.208 and ASCE 43. The formulas are not checked against the standards' text."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
 from logictree_models.arrays import Floats
+
+UNCHECKED = "The formula could not be checked against the text of the standard."
+# The lognormal fragility that a spectrum is tried on: its sigma, and its median over the spectrum.
+BETA = 0.4
+CAPACITY = math.exp(-BETA * NormalDist().inv_cdf(0.01))  # a 1% chance of failure at the spectrum
 
 
 @dataclass(frozen=True)

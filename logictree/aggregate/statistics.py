@@ -22,6 +22,7 @@ ARRAY_VALUES = 2**24  # levels are taken a few at a time to keep any one array b
 KEPT_VALUES = 2**24  # tables are kept between the means and the fractiles up to this
 # The order of leaves by hazard changes with level, so sampling orders them anew as the mean passes these.
 BAND_RATES = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-9)
+MEAN_STEP, MEAN_STEP_SIGMAS = 0.2, 0.5  # the ln step that shows a smooth mean's shape is the lesser
 
 _lock = threading.RLock()
 
@@ -59,6 +60,11 @@ class Aggregator:
         work = 5 * tables + self.count * (20 + 3 * len(self.terms))
         return 2e-4 * (1 + len(self.terms)) + 1e-9 * work * self.ln_levels.shape[1]
 
+    def seconds_to_read(self, levels: int) -> float:
+        """Likewise, of the mean alone at so many levels."""
+        tables = sum(term.recurrences.count * len(term.lookup.first) for term in self.terms)
+        return 2e-4 * (1 + len(self.terms)) + 5e-9 * tables * levels
+
     def summarise(self, cell: Cell) -> dict[str, Floats]:
         tables = LeafTables(self, cell)
         evaluated = self.evaluate(cell.imt, tables)
@@ -89,6 +95,24 @@ class Aggregator:
             "spectra": levels,
             "spectra_errors": errors,
         }
+
+    def mean_curve(
+        self, cell: Cell, span: tuple[float, float]
+    ) -> tuple[Callable[[Floats], Floats], float, float]:
+        """The mean at rising ln levels within `span`; a step that shows its shape; and its resolution."""
+
+        def at(ln_levels: Floats) -> Floats:
+            tables = LeafTables(self, cell, ln_levels)
+            return self._means(cell.imt, tables, self.evaluate(cell.imt, tables))[0].sum(axis=0)
+
+        resolution = max((term.inner.resolution for term in self.terms), default=0.0)
+        sigma = min((term.inner.least_sigma for term in self.terms), default=np.inf)
+        return at, min(resolution or MEAN_STEP_SIGMAS * sigma, MEAN_STEP), resolution
+
+    def path_curves(self, cell: Cell, leaves: Sequence[Choices]) -> Floats:
+        """By (path, level), of the paths that take these leaves."""
+        tables = LeafTables(self, cell)
+        return np.hstack([self.path_rates(tables, chunk, leaves) for chunk in tables.chunks])
 
     def forms_at(self, imt: int) -> MeanForms:
         return self.forms[self.weighting[imt]]

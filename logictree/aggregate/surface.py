@@ -1,7 +1,7 @@
 """The statistics of one site and IMT where the tree has site amplification: at the surface, and on rock."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -22,6 +22,7 @@ WIDEST_STEP, WIDEST_CORNER_STEP = 0.45, 0.125  # in ln level
 CORNER_VALUES = 2**25  # paths x rock levels, which curves with corners may cost
 PATHS_AT_ONCE = 1024  # so that their fine levels stay in the processor's cache
 ORDERING_RATE = 1e-4  # sampling orders the leaves by their hazard where the mean has this
+MEAN_STEP = 0.05  # in ln level; soil that yields makes the mean far steeper than on rock
 LEAST_RATE = 1e-9  # the ends of the rock levels are not checked below this
 
 # By leaf; then by site, or one for all; then by IMT. None where there is no amplification.
@@ -37,6 +38,21 @@ class SurfaceAggregator(Aggregator):
 
     def seconds_a_cell(self) -> float:
         return 2 * super().seconds_a_cell() + 0.02 + 5e-7 * self.count * bool(len(self.fractiles))
+
+    def seconds_to_read(self, levels: int) -> float:
+        return super().seconds_to_read(2 * levels) + 0.02
+
+    def mean_curve(
+        self, cell: Cell, span: tuple[float, float]
+    ) -> tuple[Callable[[Floats], Floats], float, float]:
+        site = _Site(self, cell, span)
+        return site.surface_mean, MEAN_STEP, site.resolution
+
+    def path_curves(self, cell: Cell, leaves: Sequence[Choices]) -> Floats:
+        user, padded = np.unique(self.ln_levels[cell.imt], return_inverse=True)
+        exact = replace(self, method="enumerate", count=len(leaves[0]))
+        rates = _Site(exact, cell, leaves=leaves).surface_paths(user)
+        return np.minimum.accumulate(rates)[padded].T
 
     def summarise(self, cell: Cell) -> dict[str, Floats]:
         site, user = _Site(self, cell), np.unique(self.ln_levels[cell.imt])
@@ -61,21 +77,33 @@ class SurfaceAggregator(Aggregator):
 
 
 class _Site:
-    """One cell. Terms are grouped by their table of amplification, which is None if they have none."""
+    """One cell. Terms are grouped by their table of amplification, which is None if they have none.
 
-    def __init__(self, aggregator: SurfaceAggregator, cell: Cell) -> None:
+    It serves the user's levels, or else any in `span`; and the paths of the fractiles, or else `leaves`.
+    """
+
+    def __init__(
+        self,
+        aggregator: SurfaceAggregator,
+        cell: Cell,
+        span: tuple[float, float] | None = None,
+        leaves: Sequence[Choices] = (),
+    ) -> None:
+        self._given_leaves = list(leaves)
         self._aggregator, self._imt, self._forms = aggregator, cell.imt, aggregator.forms_at(cell.imt)
         self._groups: dict[int | None, list[int]] = {}
         for index, term in enumerate(aggregator.terms):
             self._groups.setdefault(term.amplification, []).append(index)
         self._functions: dict[int | None, list[AmplificationFunction]] = {None: [NONE]}
-        for table, leaves in aggregator.amplifications.items():
+        for table, by_leaf in aggregator.amplifications.items():
             self._functions[table] = [
-                each[min(cell.site, len(each) - 1)][cell.imt] or NONE for each in leaves
+                each[min(cell.site, len(each) - 1)][cell.imt] or NONE for each in by_leaf
             ]
         self.resolution = max(term.inner.resolution for term in aggregator.terms)
-        self.levels = self._rock_levels(np.unique(aggregator.ln_levels[cell.imt]))
-        self._tables = LeafTables(aggregator, cell, self.levels.ln_levels, self.levels.given)
+        self.levels = self._rock_levels(np.unique(span or aggregator.ln_levels[cell.imt]))
+        self._tables = LeafTables(
+            aggregator, cell, self.levels.ln_levels, None if span else self.levels.given
+        )
         self._evaluated = aggregator.evaluate(cell.imt, self._tables)
         self._rock_terms = self._forms.total([each[0] for each in self._evaluated], self._tables.count)[0]
         self.rock_mean = self._rock_terms.sum(axis=0)
@@ -204,6 +232,8 @@ class _Site:
     def paths(self) -> tuple[list[Choices], Floats]:
         """Each path's leaf in each table, and its weight. Those of one amplification stand together."""
         aggregator, count = self._aggregator, self._aggregator.count
+        if self._given_leaves:  # these keep their order, and no fractile weighs them
+            return self._given_leaves, np.empty(0)
         if aggregator.method == "enumerate":
             (leaves, weights), replicates = aggregator.every_path(self._imt), np.zeros(count, np.int64)
         else:

@@ -12,7 +12,13 @@ from pathlib import Path
 from logictree.version import __version__
 
 _NUMERICAL_PACKAGES = ("logictree_models", "logictree_calculators")
-_TASK_PACKAGES = ("logictree.aggregate", "logictree.cluster", "logictree.plan", "logictree.tree")
+_TASK_PACKAGES = (
+    "logictree.aggregate",
+    "logictree.cluster",
+    "logictree.plan",
+    "logictree.standards",
+    "logictree.tree",
+)
 _LIBRARIES = ("numpy", "scipy", "numba", "shapely", "pydantic", "networkx", "dask", "distributed")
 SAME_CODE = "install the same logictree on every machine, and start the workers again"
 _OPENQUAKE = "openquake.engine"

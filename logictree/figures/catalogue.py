@@ -1,14 +1,14 @@
 """Every kind of figure. The page, figures/ and `Results.figure` all read this."""
 
 from logictree.figures import controlling, deaggregation, recurrence, tornado
-from logictree.figures.hazard import by_branch, by_source, fractiles, shares
+from logictree.figures.hazard import by_branch, by_source, fractiles, shares, whole_paths
 from logictree.figures.kind import Kind
 from logictree.figures.maps import faults, motion, near, overview, section
 from logictree.figures.motion import by_distance, by_period
 from logictree.figures.site import functions
 from logictree.figures.site import hazard as site_hazard
 from logictree.figures.site import spectra as site_spectra
-from logictree.figures.spectra import conditional, mean, sites
+from logictree.figures.spectra import conditional, design, mean, sites
 from logictree.figures.spectra import fractiles as fractile_spectra
 from logictree.figures.summary import RunSummary
 from logictree.figures.tree import figure as tree
@@ -27,8 +27,10 @@ KINDS: dict[str, Kind] = {
     "sources": by_source.KIND,
     "shares": shares.KIND,
     "deaggregation": deaggregation.KIND,
+    "design": design.KIND,
     "controlling": controlling.KIND,
     "conditional-spectra": conditional.KIND,
+    "paths": whole_paths.KIND,
     "tornado": tornado.KIND,
     "branches": by_branch.KIND,
     "gmm-distance": by_distance.KIND,
@@ -51,6 +53,7 @@ def labels(found: RunSummary) -> dict[str, list[str]]:
         "imt": found.imts,
         "rate": list(map(rate_label, found.rates)),
         "case": list(map(found.case_label, range(len(found.cases)))),
+        "standard": list(found.arrays.get("standard", ())),
         "node": found.nodes,
         "source": found.sources,
         "region": [subtree.name for subtree in tree.regions] if tree else [],

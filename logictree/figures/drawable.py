@@ -52,6 +52,7 @@ class Results(results.Results):
         node: str | None = None,
         source: str | None = None,
         region: str | None = None,
+        standard: str | None = None,
     ) -> Picture:
         """One of the report's figures. What is left out is what the report opens at, or what matters most.
 
@@ -62,14 +63,14 @@ class Results(results.Results):
         name = name.lower().replace("_", "-")
         kind, found = KINDS[list(KINDS)[_index(name, list(KINDS), "figure")]], self._summary
         given = {"site": site, "imt": imt, "rate": rate, "level": level}
-        given |= {"node": node, "source": source, "region": region}
+        given |= {"node": node, "source": source, "region": region, "standard": standard}
         also = {"case": ("imt", "rate", "level"), "subtree": ("source", "region"), "node": ("node", "rate")}
         taken = {each for key in kind.by for each in also.get(key, (key,))}
         if unused := [key for key, value in given.items() if value is not None and key not in taken]:
             raise ValueError(f"the figure {name!r} is not drawn for a {unused[0]}; leave `{unused[0]}` out")
         if not found.study and (kind.section in ("maps", "motion") or {"source", "subtree"} & {*kind.by}):
             raise ValueError(f"the folder's copy of the inputs cannot be read: {found.study_problems[0]}")
-        choice = _Choice(found, site, imt, rate, level, node, source, region)
+        choice = _Choice(found, site, imt, rate, level, node, source, region, standard)
         found.asked_sites = [choice.site]
         if (figure := kind.draw(found, *(getattr(choice, key) for key in kind.by))) is None:
             raise ValueError(f"these results give the figure {name!r} nothing to show; see docs/report.md")
@@ -101,9 +102,10 @@ class _Choice:
         node: str | None,
         source: str | None,
         region: str | None,
+        standard: str | None,
     ) -> None:
         self._found, self._imt, self._rate, self._level = found, imt, rate, level
-        self._node, self._source, self._region = node, source, region
+        self._node, self._source, self._region, self._standard = node, source, region, standard
         self.site = 0 if site is None else _index(str(site), found.sites, "site")
 
     @property
@@ -134,6 +136,12 @@ class _Choice:
             first = found.cases.index((imt, 0))
             return found.case_at.get((found.imts.index(imts[imt]), found.main_rate), first)
         return found.cases.index((imt, target))
+
+    @property
+    def standard(self) -> int:
+        if not (names := list(self._found.arrays.get("standard", ()))):
+            raise ValueError("this run has no design spectrum; add `design: [rg1208]` to it")
+        return 0 if self._standard is None else _index(self._standard, names, "standard")
 
     @property
     def node(self) -> int:

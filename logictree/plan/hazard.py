@@ -9,9 +9,11 @@ from typing import TypeVar
 import networkx as nx
 import numpy as np
 
+from logictree.aggregate.design import DesignSpectra
 from logictree.aggregate.means import FormBuilder, tree_branches
 from logictree.aggregate.statistics import Aggregator, summarise_cells
 from logictree.aggregate.surface import Functions, SurfaceAggregator
+from logictree.aggregate.whole_paths import WholePaths
 from logictree.cluster.task import Arrays, Steps, Task
 from logictree.plan.inner_levels import rock_span
 from logictree.plan.leaves import LeafTask, Leaves
@@ -47,7 +49,8 @@ def aggregator_of(
         weighting[imt] = distinct.setdefault(content, (len(distinct), weights))[0]
     kind: Callable[..., Aggregator] = Aggregator
     if tree.amplifications:
-        kind = partial(SurfaceAggregator, amplifications=_functions(plan), span=rock_span(plan.ln_levels))
+        span = rock_span(plan.ln_levels, bool(run.design))
+        kind = partial(SurfaceAggregator, amplifications=_functions(plan), span=span)
     return kind(
         tree.space,
         plan.terms,
@@ -80,20 +83,25 @@ class Hazard:
     leaves: Leaves
     aggregator: Aggregator
     sources: int
+    extras: tuple[DesignSpectra | WholePaths, ...] = ()  # which add their own arrays
     name = "hazard"
     uses = ()
 
     @property
     def seconds(self) -> float:
         leaves = sum(family.seconds * sum(map(len, family.imt_blocks)) for family in self.leaves.families)
-        return leaves + len(self.aggregator.ln_levels) * self.aggregator.seconds_a_cell()
+        return leaves + len(self.aggregator.ln_levels) * self._seconds_a_cell
+
+    @property
+    def _seconds_a_cell(self) -> float:
+        return self.aggregator.seconds_a_cell() + sum(extra.seconds_a_cell() for extra in self.extras)
 
     def steps(self, sites: range, found: Arrays, seconds: float) -> Steps[Arrays]:
         """The plan's DAG at these sites, with its small families bundled."""
         leaves, imts = self.leaves, range(len(self.aggregator.ln_levels))
         graph, statistics = nx.DiGraph(), dict[tuple[int, int], Task]()
         size = sum(family.bytes for family in leaves.families)
-        cost = max(self.aggregator.seconds_a_cell() / seconds, size / STATISTICS_BYTES)
+        cost = max(self._seconds_a_cell / seconds, size / STATISTICS_BYTES)
         for places in bundled(product(sites, imts), lambda _: cost):
             task = Task(STATISTICS, "the statistics", partial(self.summarise, places), count=0)
             graph.add_node(task)
@@ -111,7 +119,11 @@ class Hazard:
         }
 
     def summarise(self, places: Sequence[tuple[int, int]], *curves: Arrays) -> Arrays:
-        found = summarise_cells(self.aggregator, self.leaves.cells(places, *curves))
+        cells = self.leaves.cells(places, *curves)
+        found = summarise_cells(self.aggregator, cells)
+        for extra in self.extras:
+            each = list(map(extra.summarise, cells))
+            found |= {name: np.stack([own[name] for own in each]) for name in each[0]}
         terms = found.pop("terms")
         by_source = np.zeros((len(places), self.sources, terms.shape[2]))
         for index, term in enumerate(self.aggregator.terms):

@@ -18,6 +18,7 @@ from logictree_models.arrays import Floats
 MAP_SITES = 20  # a run with more, and no rates of its own, computes the user's levels alone
 SMOOTH_STEP, AMPLIFIED_STEP = 0.6, 0.4  # sigmas
 ROCK_BELOW, ROCK_ABOVE, ROCK_TOP = 4.0, 1.5, 20.0  # ln levels beyond the user's; and the least end, in g
+DESIGN_LEVELS = (1e-5, 30.0)  # g; design spectra are sought between these, and wherever the user has levels
 SMOOTH_GAP = 1.0  # sigmas; the user's levels serve if they are this close,
 EVENNESS = 3.0  # and their widest gap is at most this many times their narrowest
 # A truncated sigma, or one of 0, gives a curve corners, which only a fine grid finds. These are in ln level.
@@ -27,9 +28,15 @@ SECONDS = {True: 3.0, False: 0.05}  # that a region's grid may cost, by whether 
 SECONDS_A_RUPTURE, SECONDS_A_CURVE = 1e-9, 2e-8  # at one level
 
 
-def rock_span(ln_levels: Floats) -> tuple[float, float]:
+def design_span(ln_levels: Floats) -> tuple[float, float]:
+    low, high = map(math.log, DESIGN_LEVELS)
+    return min(float(ln_levels.min()), low), max(float(ln_levels.max()), high)
+
+
+def rock_span(ln_levels: Floats, design: bool) -> tuple[float, float]:
     """The ln levels that amplification may need. They ignore its table, whose edits recompute no leaf."""
-    return float(ln_levels.min() - ROCK_BELOW), max(float(ln_levels.max() + ROCK_ABOVE), math.log(ROCK_TOP))
+    low, high = design_span(ln_levels) if design else (float(ln_levels.min()), float(ln_levels.max()))
+    return low - ROCK_BELOW, max(high + ROCK_ABOVE, math.log(ROCK_TOP))
 
 
 @dataclass(frozen=True)
@@ -44,9 +51,12 @@ class InnerLevels:
 
     @property
     def reach(self) -> Floats:
-        """The user's ln levels by IMT, and for amplification the ends of the rock's."""
-        ends = np.tile(rock_span(self.ln_levels), (len(self.ln_levels), 1))
-        return np.hstack([self.ln_levels, ends]) if self.amplified else self.ln_levels
+        """The user's ln levels by IMT, and the ends of those that amplification or design spectra need."""
+        if not self._widened:
+            return self.ln_levels
+        design = bool(self.settings.run.design)
+        ends = rock_span(self.ln_levels, design) if self.amplified else design_span(self.ln_levels)
+        return np.hstack([self.ln_levels, np.tile(ends, (len(self.ln_levels), 1))])
 
     @property
     def wanted(self) -> bool:
@@ -66,7 +76,7 @@ class InnerLevels:
         )
         cells = len(self.settings.sites) * len(self.ln_levels)
         least = self._least_step(cells * span / SECONDS[self._asked])
-        serve = self._gaps().max(initial=0) <= CORNER_GAP and not self.amplified
+        serve = self._gaps().max(initial=0) <= CORNER_GAP and not self._widened
         otherwise = 0.0 if serve else CORNER_STEPS[-1]
         return next((step for step in CORNER_STEPS if step >= least), otherwise)
 
@@ -79,15 +89,19 @@ class InnerLevels:
 
     def suffice(self, variant: Variant) -> bool:
         """Whether the variant's curve can be read between the user's own levels."""
-        if self.amplified or not is_smooth(variant) or min(map(len, self.settings.levels)) < STENCIL:
+        if self._widened or not is_smooth(variant) or min(map(len, self.settings.levels)) < STENCIL:
             return False
         gaps = self._gaps()
         return gaps.max() <= min(SMOOTH_GAP * variant.least_sigma, EVENNESS * gaps.min())
 
     @property
+    def _widened(self) -> bool:
+        return self.amplified or bool(self.settings.run.design)
+
+    @property
     def _asked(self) -> bool:
         run = self.settings.run
-        return self.amplified or bool(
+        return self._widened or bool(
             run.uhs.all_rates or run.further_rates or (run.deaggregation and run.deaggregation.all_rates)
         )
 

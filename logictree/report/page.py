@@ -27,6 +27,7 @@ from logictree.figures.svg import WIDE, as_markup
 from logictree.report import inputs, tables
 from logictree.report.branch_curves import BranchCurves
 from logictree.report.dating import dated
+from logictree.report.design import design_table
 from logictree.report.export import drawn_subtrees
 from logictree.report.inputs import Stated
 from logictree.study.requests import REPORT_SITES
@@ -140,6 +141,9 @@ def _views(found: RunSummary, sites: list[int], first: int, branches: BranchCurv
         regions = range(len(found.region_labels))
         return "".join(_figure(found, name, first, n, *at, captioned=n == regions[-1]) for n in regions)
 
+    def by_standard(make: Callable[[int, int], str], site: int) -> str:
+        return "".join(make(site, index) for index in range(len(found.arrays.get("standard", ()))))
+
     def leading_node(site: int, imt: int) -> str:
         node = branches.leading(site, imt)
         return "" if node is None else _figure(found, "branches", site, imt, node, captioned=False)
@@ -148,6 +152,8 @@ def _views(found: RunSummary, sites: list[int], first: int, branches: BranchCurv
     for name, kind in KINDS.items():
         if kind.by[:2] == ("site", "region"):  # these differ little between sites
             views[name] = View(kind.by[2:], partial(by_region, name))
+        elif kind.by == ("site", "standard"):
+            views[name] = View(("site",), partial(by_standard, partial(_figure, found, name)))
         elif set(kind.by) <= {"site", "imt", "rate", "case"}:
             views[name] = View(kind.by, partial(_figure, found, name))
     if len(sites) * len(found.rates) <= HEADLINE_ROWS:
@@ -160,6 +166,7 @@ def _views(found: RunSummary, sites: list[int], first: int, branches: BranchCurv
         "branches": View(("site", "imt"), leading_node, branches.plot),
         "drivers": View(("site", "imt", "rate"), partial(tables.drivers, found)),
         "uhs-table": View(("site", "rate"), partial(tables.spectra, found)),
+        "design-table": View(("site",), partial(by_standard, partial(design_table, found))),
         "source-table": View(("site", "rate"), partial(tables.source_shares, found)),
         "tornado-remarks": View(("site", "imt", "rate"), partial(tables.sensitivity_remarks, found)),
         "source-list": View((), partial(tables.source_inventory, found)),

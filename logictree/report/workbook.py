@@ -13,6 +13,7 @@ from logictree.figures.svg import STAMP
 from logictree.report.inputs import model_rows, site_rows
 from logictree.report.sheets import Row, Sheets
 from logictree.results.tables import table_names
+from logictree.standards import STANDARDS, UNCHECKED
 
 LONG_ROWS = 30_000  # a table with more is laid out wide
 MOST_CELLS = 600_000  # a sheet with more stops at the end of a site
@@ -28,6 +29,9 @@ CONTENTS = {
     "deaggregation": "Shares of the mean by magnitude, distance (km) and epsilon*",
     "deaggregation_means": "Mean magnitude, distance (km) and epsilon*",
     "deaggregation_by_source": "Shares by source at the deaggregated levels",
+    "design": f"Design spectra (g), and the yearly rate of failure that each achieves. {UNCHECKED}",
+    "paths": "Exported paths: each one's weight, and its branch at every node that it reaches",
+    "path_hazard": "Each exported path's annual rate of exceeding each level (g)",
     "controlling": "Controlling earthquakes of the rock motion: high is 5 and 10 Hz, low 1 and 2.5 Hz",
     "conditional_spectra": "Conditional spectra of the rock motion: exp of the mean ln SA (g), and its sigma",
     "source_shares": "Shares by source at the rates of the spectra",
@@ -79,6 +83,10 @@ def workbook_sheets(found: RunSummary) -> dict[str, list[Row]]:
     about += [("inputs' digest", inputs_digest(info["inputs"], info["pins"]))]
     about += [("logictree", info["versions"]["logictree"]), ("exposure time (yr)", info["exposure_time"])]
     about += [("pinned", f"{node} = {branch}") for node, branch in info["pins"].items()]
+    about += [
+        (name, STANDARDS[name].formula, f"H = {STANDARDS[name].rate:g} a year, and A = U(H/10)/U(H)")
+        for name in found.arrays.get("standard", ())
+    ]
     about += [("warning", STAMP)] * found.illustrative
     return sheets
 
@@ -114,6 +122,8 @@ def _wide_tables(found: RunSummary) -> dict[str, Iterator[Row]]:
             [found.branch_rates],
         ),
     }
+    if 0 < len(paths := a.get("path", ())) <= EXCEL_COLUMNS - 3:
+        layouts["path_hazard"] = (len(paths), [f"path {path:.0f}" for path in paths], [a["path_rate"]])
     return {
         name: _wide(found, columns, arrays)
         for name, (count, columns, arrays) in layouts.items()

@@ -8,8 +8,10 @@ from logictree.aggregate.spectra import DOUBTFUL
 from logictree.plan.inner_levels import CORNER_STEPS
 from logictree.problems import Problem, once_each
 from logictree.results.amplification_checks import beyond_rock_levels, beyond_table
+from logictree.results.design_spectra import doubtful_design
 from logictree.results.scenario_checks import blank_earthquakes, blank_spectra
 from logictree.results.tables import Arrays
+from logictree.results.whole_paths import few_paths
 from logictree.study.requests import main_rate
 from logictree.study.study import Study
 from logictree.tree.nodes import locate
@@ -75,6 +77,8 @@ CHECKS: tuple[Callable[[Study, Arrays], Iterable[Problem]], ...] = (
     blank_spectra,
     beyond_table,
     beyond_rock_levels,
+    doubtful_design,
+    few_paths,
 )
 
 

@@ -20,7 +20,7 @@ from logictree_calculators.deaggregation import STEP_EPSILON
 
 FORMAT_VERSION = 1
 RATE = "1/yr"
-CURVES = ("mean", "by_source", "given", "fractiles", "rock_mean", "rock_fractiles")
+CURVES = ("mean", "by_source", "given", "fractiles", "rock_mean", "rock_fractiles", "path_rate")
 
 
 class Variable(NamedTuple):

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from logictree.aggregate.spectra import DOUBTFUL, off_curve_note
+from logictree.results.design_spectra import design_rows
 from logictree.results.scenario_tables import conditional_rows, controlling_rows
+from logictree.results.whole_paths import path_hazard_rows, path_rows
 
 Arrays = dict[str, np.ndarray]
 Rows = Iterator[tuple[Any, ...]]  # the header first; NaN stands for an empty cell
@@ -152,6 +154,9 @@ TABLES: dict[str, Callable[[Arrays, float], Rows]] = {
     "deaggregation": _deaggregation,
     "deaggregation_means": _deaggregation_means,
     "deaggregation_by_source": _deaggregation_by_source,
+    "design": design_rows,
+    "paths": path_rows,
+    "path_hazard": path_hazard_rows,
     "controlling": controlling_rows,
     "conditional_spectra": conditional_rows,
 }
@@ -162,6 +167,7 @@ def table_names(arrays: Arrays) -> list[str]:
     # By its name's first word.
     needs = {"sensitivity": "branch_rate", "deaggregation": "deagg_level", "rock": "rock_mean_rate"}
     needs |= {"controlling": "controlling_rate", "conditional": "conditional_level"}
+    needs |= {"design": "design_level", "paths": "path_rate", "path": "path_rate"}
     return [name for name in TABLES if needs.get(name.partition("_")[0], "mean_rate") in arrays]
 
 

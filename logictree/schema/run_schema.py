@@ -5,7 +5,7 @@ import re
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
 from logictree import limits
 from logictree.periods import imt_name
@@ -26,6 +26,7 @@ from logictree.schema.fields import (
     as_text,
     lower_case,
 )
+from logictree.standards import STANDARDS
 from logictree_calculators.max_distance import DistanceByMagnitude, MaxDistance
 from logictree_models.correlation import LONGEST, SHORTEST, is_covered
 from logictree_models.errors import ModelError
@@ -332,6 +333,34 @@ class Aggregation(Schema):
     )
 
 
+def _standard(name: Any) -> str:
+    """Also as its title is written: RG 1.208, or ASCE 43-19 SDC 4."""
+
+    def bare(text: str) -> str:
+        return re.sub(r"[\W_]", "", text.lower())
+
+    known, text = {bare(each): each for each in STANDARDS}, name if isinstance(name, str) else ""
+    if bare(text) not in known:
+        named = f"'{text[:60]}'" if text else "this"
+        raise ModelError(f"{named} is not a known design standard", f"use one of {', '.join(STANDARDS)}")
+    return known[bare(text)]
+
+
+StandardName = Annotated[str, BeforeValidator(_standard), WithJsonSchema({"enum": list(STANDARDS)})]
+
+
+class Export(Schema):
+    paths: Whole = Field(
+        default=1000,
+        ge=1,
+        le=limits.MAX_SAMPLES,
+        description="A tree with more paths gives a sample of so many.",
+    )
+    seed: Annotated[Whole, Field(ge=0)] | None = Field(
+        default=None, description="The same seed draws the same paths. By default that of `aggregation`."
+    )
+
+
 class Run(Schema):
     title: Name = Field(default="", description="The study's name in the report.")
     ssc: Any = Field(description="The source tree: a path, or the content itself.")
@@ -358,6 +387,12 @@ class Run(Schema):
     )
     conditional_spectra: ConditionalSpectra | None = Field(
         default=None, description="The mean and sigma of ln motion at every IMT, given its value at one."
+    )
+    design: Several[StandardName] = Field(
+        default=(), description="The standards whose design spectra to give."
+    )
+    export: Export | None = Field(
+        default=None, description="Whole paths with their weights, for a risk analysis."
     )
     sensitivity: Flag = Field(
         default=True, description="Whether to find the mean given each branch. Turn it off for a map."

@@ -13,17 +13,19 @@ from logictree.aggregate.statistics import Aggregator, Cell
 from logictree.cluster.cache import Cache
 from logictree.cluster.failure import TaskRefused
 from logictree.engine import located
+from logictree.plan.extras import design_of
 from logictree.plan.hazard import aggregator_of
 from logictree.plan.leaves import Leaves
 from logictree.plan.plan import Plan
 from logictree.serve.revision import Revision
-from logictree.standards import STANDARDS, Standard
+from logictree.standards import STANDARDS
 from logictree.study.study import Study
 from logictree_models.arrays import Floats
 
-# The mean alone; with the fractiles; with those and the mean given each branch; the mean at a design's rates.
+# The mean alone; with the fractiles; with those and the mean given each branch; the mean at UNASKED's rates.
 Depth = Literal["mean", "fractiles", "all", "design"]
 
+UNASKED = STANDARDS["rg1208"]  # shown, from the user's own levels, if the run names no standard
 KEPT_STUDIES = 4  # whose curves at one site stay in memory: the saved, the edited, and two to undo to
 
 
@@ -77,6 +79,10 @@ class Calculator:
         self._cache, self._planning = cache, threading.Lock()
         self._kept = lru_cache(KEPT_STUDIES)(lambda study: _Curves(study, cache))
         self._aggregator = lru_cache(12)(self._new_aggregator)
+        self._design_of = lru_cache(12)(
+            lambda revision, imt: design_of(self._curves(revision).plan, revision.tree, [imt])
+        )
+        self.design = lru_cache(64)(self._design)
         self.statistics = lru_cache(1024)(self._statistics)
 
     def prepare(self, revision: Revision, site: int) -> None:
@@ -86,9 +92,16 @@ class Calculator:
         if self._cache:
             self._cache.trim()
 
-    def design(self, revision: Revision, site: int) -> Design:
-        standard, imts = _standard(revision), range(len(revision.periods))
-        uniform = np.array([self.statistics(revision, site, imt, "design").spectra[0] for imt in imts]).T
+    def _design(self, revision: Revision, site: int) -> Design:
+        names, imts = revision.basis.require_settings().run.design, range(len(revision.periods))
+        standard = STANDARDS[names[0]] if names else UNASKED
+        if names:
+            revision = revision.as_run
+            cells = self._curves(revision).cells(site, imts)
+            found = (self._design_of(revision, _weighed(revision, imt)).summarise(cells[imt]) for imt in imts)
+            uniform = np.array([each["design_uhs"][0] for each in found]).T
+        else:
+            uniform = np.array([self.statistics(revision, site, imt, "design").spectra[0] for imt in imts]).T
         return Design(standard.title, standard.rates, uniform, standard.spectrum(*uniform))
 
     def _curves(self, revision: Revision) -> _Curves:
@@ -98,9 +111,7 @@ class Calculator:
     def _statistics(self, revision: Revision, site: int, imt: int, depth: Depth) -> Statistics:
         revision = revision if depth == "mean" else revision.as_run
         curves, tree = self._curves(revision), revision.tree
-        aggregator = self._aggregator(
-            revision, imt if any(map(tree.varies_by_period, tree.nodes)) else 0, depth
-        )
+        aggregator = self._aggregator(revision, _weighed(revision, imt), depth)
         found = aggregator.summarise(curves.cells(site, [imt])[imt])
         levels, weights = np.array(curves.plan.settings.levels[imt]), aggregator.weights[0]
         branches, shown = tree_branches(tree.space) if depth == "all" else [], slice(len(levels))
@@ -121,9 +132,10 @@ class Calculator:
         if depth in ("mean", "design"):
             aggregator = replace(aggregator, fractiles=np.empty(0))
         if depth == "design":
-            aggregator = replace(aggregator, rates=np.array(_standard(revision).rates))
+            aggregator = replace(aggregator, rates=np.array(UNASKED.rates))
         return aggregator
 
 
-def _standard(revision: Revision) -> Standard:
-    return STANDARDS["rg1208"]
+def _weighed(revision: Revision, imt: int) -> int:
+    """The IMT whose aggregator serves this one."""
+    return imt if any(map(revision.tree.varies_by_period, revision.tree.nodes)) else 0

@@ -70,6 +70,20 @@ def fractile_method(tree: Tree, settings: Settings) -> tuple[Literal["enumerate"
     return "sample", samples
 
 
+def exported_paths(tree: Tree, settings: Settings) -> int:
+    """How many; the tree's own number if every path is exported."""
+    if not settings.run.export:
+        return 0
+    count = min(settings.run.export.paths, tree.paths)
+    sets = len(settings.periods) if any(map(tree.varies_by_period, tree.nodes)) else 1
+    each = max(len(settings.sites) * sum(map(len, settings.levels)), sets * len(tree.nodes))
+    if count * each > limits.MAX_EXPORTED_ROWS:
+        message = f"this makes up to {count * each:,} rows, and the limit is {limits.MAX_EXPORTED_ROWS:,}"
+        fix = f"export at most {limits.MAX_EXPORTED_ROWS // each:,} paths, or run fewer sites, IMTs or levels"
+        raise refuse(message, fix, "export", "paths")
+    return count
+
+
 def deaggregation_request(tree: Tree, settings: Settings, for_report: bool) -> DeaggregationRequest | None:
     given, periods = settings.run.deaggregation, settings.periods
     asked = settings.deaggregation_levels

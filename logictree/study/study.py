@@ -22,7 +22,7 @@ from logictree.study.checks.likely_mistakes import likely_mistakes
 from logictree.study.checks.plausibility import Doubts
 from logictree.study.checks.rates import implausible_rates
 from logictree.study.checks.tables import table_warnings
-from logictree.study.requests import deaggregation_request, fractile_method
+from logictree.study.requests import deaggregation_request, exported_paths, fractile_method
 from logictree.study.scenario_requests import conditional_request, controlling_request
 from logictree.study.settings import Settings, read_settings
 from logictree.study.source_facts import SourceFacts, source_facts
@@ -235,7 +235,7 @@ def _settings(
 def _check_requests(tree: Tree, settings: Settings, run_file: Expression, problems: list[Problem]) -> None:
     try:
         deaggregation = partial(deaggregation_request, for_report=False)
-        requests = fractile_method, deaggregation, controlling_request, conditional_request
+        requests = fractile_method, deaggregation, controlling_request, conditional_request, exported_paths
         gather(partial(request, tree, settings) for request in requests)
     except Mistakes as error:
         log = MistakeLog("", run_file)

@@ -39,6 +39,15 @@ def sobol_points(count: int, samples: int, seed: int) -> NDArray[np.uint32]:
     return points.reshape(len(points), samples)
 
 
+def sobol_sequence(count: int, samples: int, seed: int) -> NDArray[np.uint32]:
+    """As `sobol_points`, but any number of them from one sequence, which is more even than replicates."""
+    from scipy.stats import qmc
+
+    sequence = qmc.Sobol(max(count, 1), bits=BITS, rng=np.random.default_rng(seed))
+    points = sequence.random_base2((samples - 1).bit_length())[:samples]
+    return np.ascontiguousarray(points.T * 2**BITS, np.uint32)
+
+
 class Sampler:
     """Draws the shared nodes once, and then any table's leaves in agreement with them."""
 

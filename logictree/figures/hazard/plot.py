@@ -16,10 +16,10 @@ NO_HAZARD = "No hazard: the rate is 0 at every level."
 class RatePlot:
     """The rates run from the curves' top to a hundredth of the least rate asked for, or to their end."""
 
-    def __init__(self, found: RunSummary, site: int, imt: int) -> None:
+    def __init__(self, found: RunSummary, site: int, imt: int, highest: float = 0) -> None:
         self.levels, self.mean = found.levels(imt), found.arrays["mean_rate"][site, imt]
         mean = self.mean
-        highest = found.arrays["fractile_rate"][site, imt, :, 0].max(initial=mean[0])
+        highest = found.arrays["fractile_rate"][site, imt, :, 0].max(initial=max(mean[0], highest))
         top = math.ceil(math.log10(highest) + 1e-9) if mean[0] > 0 else -2
         wanted = math.log10(min(found.rates))
         end = math.log10(mean[mean > 0].min()) - 1 if mean[0] > 0 else -math.inf

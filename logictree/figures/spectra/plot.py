@@ -29,6 +29,7 @@ def spectra_figure(
     keys: list[Key],
     spectra: Floats,
     bands: Sequence[tuple[int, int]] = (),
+    remarks: Sequence[str] = (),
 ) -> Figure | None:
     """`spectra` are in g, by (key, IMT). A band lies between two of them."""
     spectra = spectra[:, found.by_period]
@@ -45,9 +46,10 @@ def spectra_figure(
     for key, levels in zip(keys[::-1], spectra[::-1], strict=True):
         draw_spectrum(canvas, periods, xs, y, key, levels)
     bottom = canvas.legend(16, LEGEND, keys)
-    if np.isnan(spectra).any():
+    gaps = ["Values off their hazard curves are left out."] if np.isnan(spectra).any() else []
+    for remark in (*remarks, *gaps):
         bottom += 16
-        canvas.text(16, bottom - 4, "Values off their hazard curves are left out.", size=11, colour=MUTED)
+        canvas.text(16, bottom - 4, remark, size=11, colour=MUTED)
     return canvas.finish(title, subtitle, bottom, found.stamp)
 
 
