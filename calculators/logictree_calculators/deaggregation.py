@@ -1,6 +1,6 @@
 """Splits one source's hazard by magnitude, distance and epsilon*."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -57,14 +57,27 @@ class Contribution:
     block: Block
     places: tuple[int, ...]  # of the block's periods in the result
 
+    def only(self, members: Sequence[int]) -> "Contribution":
+        variants, shares = tuple(self.variants[i] for i in members), tuple(self.shares[i] for i in members)
+        return replace(self, variants=variants, shares=shares)
+
+    def pieces(self, site: int, breaks: tuple[float, ...]) -> Iterator["Piece"]:
+        """Variants that read different distances come apart, since far fewer ruptures then serve."""
+        groups: dict[Kind, list[int]] = {}
+        for index, variant in enumerate(self.variants):
+            groups.setdefault(axis_of(variant.needs), []).append(index)
+        for part in map(self.only, groups.values()):
+            options = self.block.sites[site], part.variants, len(self.places), breaks
+            yield from ((part, batch) for batch in batches_by_distance(self.seismicity, *options))
+
     def runs(self, site: int, ln_levels: Floats, bins: Bins) -> Iterator[Runs]:
-        seismicity, at, found = self.seismicity, self.block.sites[site], []
-        for part in self.by_axis():
-            for unsplit in batches_by_distance(
-                seismicity, at, part.variants, len(self.places), bins.distance
-            ):
-                batch, distance_bins = split_by_distance(unsplit, bins.distance)
-                found.append((batch.columns, distance_bins, _by_epsilon(part, batch, site, ln_levels, bins)))
+        return self.runs_of(self.pieces(site, bins.distance), site, ln_levels, bins)
+
+    def runs_of(self, pieces: Iterable["Piece"], site: int, ln_levels: Floats, bins: Bins) -> Iterator[Runs]:
+        seismicity, found = self.seismicity, []
+        for part, unsplit in pieces:
+            batch, distance_bins = split_by_distance(unsplit, bins.distance)
+            found.append((batch.columns, distance_bins, _by_epsilon(part, batch, site, ln_levels, bins)))
         if not found:
             return
         columns = np.concatenate([own for own, _, _ in found])
@@ -77,17 +90,8 @@ class Contribution:
                 weights = np.where(cut > 0, rates[1, :, None] * (whole / cut), weights)
         yield seismicity.magnitudes[columns], distance_bins, by_run * weights[..., None]
 
-    def by_axis(self) -> list["Contribution"]:
-        """Variants that read different distances, each apart, since far fewer ruptures then serve."""
-        groups: dict[Kind, list[int]] = {}
-        for index, variant in enumerate(self.variants):
-            groups.setdefault(axis_of(variant.needs), []).append(index)
-        return [
-            replace(
-                self, variants=tuple(self.variants[i] for i in own), shares=tuple(self.shares[i] for i in own)
-            )
-            for own in groups.values()
-        ]
+
+Piece = tuple[Contribution, Batch]  # some ruptures, under some of the variants
 
 
 class Contributing(Protocol):

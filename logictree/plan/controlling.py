@@ -39,4 +39,5 @@ class Controlling(Passes):
         return {f"controlling_{name}": values for name, values in earthquakes.items()}
 
     def _sum(self, part: Part, ln_levels: Floats) -> Arrays:
-        return {"sums": by_magnitude_and_distance(part.contributions, ln_levels, self.request.bins)}
+        rates = np.broadcast_to(self.request.rates, ln_levels.shape)
+        return {"sums": by_magnitude_and_distance(part.contributions, ln_levels, rates, self.request.bins)}

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 import logictree
-from logictree_calculators import conditional
+from logictree_calculators import stand_ins
 from logictree_calculators.ruptures import Batch
 from tests.aggregate.test_deaggregation import REGIONS
 from tests.builders import FAULT, POINT, SITE, branches, compute, node, problems, study, write
@@ -124,20 +124,20 @@ def test_stand_ins_keep_the_spectrum(tmp_path, monkeypatch):
     """Nearly every event exceeds the lower level, so its density is far below its rate."""
     region = MORE_REGIONS["factors and sigmas by period and rupture"]
     run = study(region=region, imts=PERIODS, conditional_spectra={"imts": [0.2], "levels": [0.005, 1.0]})
-    run["integration"]["rupture_step"], counts, thinned = 0.3, [], conditional.thinned
+    run["integration"]["rupture_step"], counts, thinned = 0.3, [], stand_ins.thinned
 
     def counted(batch, sizes):
         counts.append((len(batch), len(kept := thinned(batch, sizes))))
         return kept
 
-    monkeypatch.setattr(conditional, "thinned", counted)
+    monkeypatch.setattr(stand_ins, "thinned", counted)
     compare(run, compute(tmp_path, run), 1e-3)
     assert np.divide(*np.sum(counts, axis=0)) > 2
 
 
 @given(st.lists(st.floats(1e-9, 3), min_size=1, max_size=200))
 def test_stand_ins_keep_the_total_size(sizes):
-    kept = conditional.thinned(Batch.of(0, np.ones(len(sizes)), {"size": np.array(sizes)}), np.array(sizes))
+    kept = stand_ins.thinned(Batch.of(0, np.ones(len(sizes)), {"size": np.array(sizes)}), np.array(sizes))
     assert kept.probability @ kept.fields["size"] == pytest.approx(sum(sizes))
     assert len(kept) <= sum(sizes) + 1
 

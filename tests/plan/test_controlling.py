@@ -37,6 +37,16 @@ def test_they_equal_the_plain_sum(tmp_path, activity, distant):
     np.testing.assert_allclose(results.arrays["controlling_share"].sum(axis=(3, 4)), 1)
 
 
+def test_stand_ins_keep_them(tmp_path):
+    run = run_of(0.03, ssc={"sources": {"fault": FAULT, "distant": DISTANT}})
+    run["integration"]["rupture_step"] = 0.5
+    found = compute(tmp_path, run)
+    run["integration"]["exact"] = True
+    for name, expected in compute(tmp_path, run).items():
+        if name.startswith("controlling"):
+            np.testing.assert_allclose(found[name], expected, rtol=1e-3, atol=5e-4, equal_nan=False)
+
+
 def test_a_site_on_the_trace_has_a_distance(tmp_path):
     fault = FAULT | {"rupture": "whole", "dip": 90}
     run = run_of(0, sites=[SITE | {"lon": 10.0}], ssc={"sources": {"fault": fault}}, controlling={})
