@@ -22,7 +22,7 @@ from logictree_models.errors import ModelError
 NO_BINS = Bins((), (), ())
 
 Contributor = Contribution | ClusterContribution
-# Ruptures under some variants; and for each of these their annual rates by (conditioning period, target, shift, run).
+# Ruptures under some variants; and for each of these, rates by (conditioning period, target, shift, run).
 Weighted = tuple[Contributor, Batch, list[Floats]]
 
 

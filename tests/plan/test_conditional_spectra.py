@@ -124,7 +124,7 @@ def test_stand_ins_keep_the_spectrum(tmp_path, monkeypatch):
     """Nearly every event exceeds the lower level, so its density is far below its rate."""
     region = MORE_REGIONS["factors and sigmas by period and rupture"]
     run = study(region=region, imts=PERIODS, conditional_spectra={"imts": [0.2], "levels": [0.005, 1.0]})
-    run["integration"]["rupture_step"], counts, thinned = 0.3, [], stand_ins.thinned
+    run["integration"]["rupture_step"], counts, thinned = 0.15, [], stand_ins.thinned
 
     def counted(batch, sizes):
         counts.append((len(batch), len(kept := thinned(batch, sizes))))
