@@ -17,4 +17,6 @@ sites:
 imts: [PGA, 20 Hz, 10 Hz, 5 Hz, 2.5 Hz, 2 Hz, 1 Hz, 0.5 Hz, 3.0]
 levels: {from: 0.005, to: 10, count: 30}
 uhs: {rates: [1e-4, 1e-5]}
+controlling: {rates: [1e-4, 1e-5]}
+conditional_spectra: {imts: [5 Hz, 1 Hz], rates: [1e-4, 1e-5]}
 integration: {magnitude_step: 0.05, rupture_step: 1, area_step: 5, max_distance: 320}

@@ -13,6 +13,7 @@ from tests.benchmarks import (
     maps,
     national,
     processes,
+    scenarios,
     simulation,
 )
 
@@ -23,6 +24,7 @@ SUITES = {
     "india": imported.india,
     "zones": distributed.zones,
     "cells": distributed.cells,
+    "scenarios": scenarios.report,
     "peer": processes.peer,
     "validate": processes.validate,
     "report": processes.report,
