@@ -10,11 +10,13 @@ import math
 import time
 from dataclasses import dataclass, field, fields
 
+import dask
 import numpy as np
 from distributed import Client, get_task_stream
 
 import logictree
 from logictree.cluster.choice import ClusterChoice
+from logictree.cluster.hosting import LEAN
 from logictree.cluster.task import Store, perform_all
 from logictree.engine import stages_of
 from logictree.plan.deaggregation import Deaggregation
@@ -25,11 +27,17 @@ from logictree.plan.stages import Run
 from tests.benchmarks.maps import map_of
 
 WORKERS, THREADS, SITES = 8, 32, 4096
+_ZEROS = np.zeros(2**24)
 
 
 def _timed(call, *arguments):
     began = time.process_time()
     return call(*arguments), time.process_time() - began
+
+
+def _zeros(*shape):
+    """Views of one array, so that two cores need not fill memory for 256. They still travel in full."""
+    return _ZEROS[: math.prod(shape)].reshape(shape)
 
 
 def _like(kind, real, **changes):
@@ -43,7 +51,7 @@ class SleepingLeaves(Leaves):
     def curves(self, tasks, store):
         costs = {task: (len(self.sites(task)), *self.measured[task.family, task.imts]) for task in tasks}
         time.sleep(sum(sites * seconds for sites, seconds, _ in costs.values()))
-        return {task: np.zeros((sites, *shape)) for task, (sites, _, shape) in costs.items()}
+        return {task: _zeros(sites, *shape) for task, (sites, _, shape) in costs.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,22 +68,20 @@ class SleepingHazard(Hazard):
 class TimedDeaggregation(Deaggregation):
     measured: dict = field(compare=False, default_factory=dict)  # by a pass's levels, each part's seconds
 
-    def _sum(self, bundle, sites, ln_levels):
-        parts, seconds = zip(
-            *(_timed(Deaggregation._sum, self, [n], sites, ln_levels) for n in bundle), strict=True
-        )
-        self.measured[ln_levels[0].tobytes()] = np.array(seconds)
-        return {name: sum(part[name] for part in parts) for name in parts[0]}
+    def _summed(self, what, call, bundle, sites, ln_levels):
+        timed = [_timed(Deaggregation._summed, self, what, call, [part], sites, ln_levels) for part in bundle]
+        self.measured[ln_levels[0].tobytes()] = np.array([seconds for _, seconds in timed])
+        return {name: sum(arrays[name] for arrays, _ in timed) for name in timed[0][0]}
 
 
 class SleepingDeaggregation(TimedDeaggregation):
     def steps(self, sites, found, seconds):
         for levels in self.measured:
             trial = np.frombuffer(levels).reshape(1, len(self.request.imts), -1).repeat(len(sites), axis=0)
-            arrays = yield from self.at_levels(sites, trial, seconds)
-        return arrays
+            yield from self.add(self.name, self._sum, sites, seconds, total := self._empty(trial), trial)
+        return total
 
-    def _sum(self, bundle, sites, ln_levels):
+    def _summed(self, what, call, bundle, sites, ln_levels):
         time.sleep(len(sites) * self.measured[ln_levels[0].tobytes()][bundle].sum())
         return {name: array for name, array in self._empty(ln_levels).items() if name != "levels"}
 
@@ -86,7 +92,7 @@ def sleeping_stages(path):
     site = len(leaves.whole.sites) // 2 + math.isqrt(len(leaves.whole.sites)) // 2  # the map's centre
     sleeping, curves = _like(SleepingLeaves, leaves), {}
     calls = list(leaves.together(leaves.tasks(range(site, site + 1))))
-    for call in [*calls[:: len(calls) // 8], *calls]:  # a few come twice, to load the compiled code
+    for call in [*calls[:: 1 + len(calls) // 8], *calls]:  # a few come twice, to load the compiled code
         found, seconds = _timed(leaves.curves, call, Store(keeps=False))
         for task, rates in found.items():
             sleeping.measured[task.family, task.imts] = seconds / len(call) / len(rates), rates.shape[1:]
@@ -95,7 +101,8 @@ def sleeping_stages(path):
     cells = [_timed(hazard.summarise, [(site, imt)], curves) for imt in imts][1:]
     mean = np.stack([arrays["mean"] for arrays, _ in cells], axis=1)
     timed = _like(TimedDeaggregation, deaggregation)
-    perform_all(timed.steps(range(site, site + 1), {"mean": mean}, math.inf), Store())
+    for _ in range(2):  # the second time is the one that counts
+        perform_all(timed.steps(range(site, site + 1), {"mean": mean}, math.inf), Store())
     return [
         _like(SleepingHazard, hazard, leaves=sleeping, aggregator=aggregator_of(plan), measured=cells),
         _like(SleepingDeaggregation, timed),
@@ -105,7 +112,8 @@ def sleeping_stages(path):
 def simulate(stages):
     run = Run(stages[0].leaves, stages, None, lambda *_: None)
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.ERROR}
-    with Client(n_workers=WORKERS, threads_per_worker=THREADS, memory_limit=0, **local) as client:
+    size = {"n_workers": WORKERS, "threads_per_worker": THREADS, "memory_limit": 0}
+    with dask.config.set(LEAN), Client(**size, **local) as client:  # the settings of our own clusters
         client.run(_timed, int)  # which imports logictree: a real cluster's start is not counted either
         with get_task_stream(client) as stream:
             began, own = time.perf_counter(), time.process_time()
