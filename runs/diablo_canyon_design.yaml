@@ -19,4 +19,6 @@ levels: {from: 0.005, to: 10, count: 30}
 uhs: {rates: [1e-4, 1e-5]}
 controlling: {rates: [1e-4, 1e-5]}
 conditional_spectra: {imts: [5 Hz, 1 Hz], rates: [1e-4, 1e-5]}
+design: [rg1208, asce43-19-sdc4]
+export: {paths: 200}
 integration: {magnitude_step: 0.05, rupture_step: 1, area_step: 5, max_distance: 320}
