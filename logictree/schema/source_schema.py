@@ -188,7 +188,7 @@ class Rate(Schema):
 
 class Source(Schema):
     kind: Annotated[str, BeforeValidator(lower_case)] = Field(
-        description="fault, fault_system, interface, area or grid."
+        description="fault, fault_system, interface, rupture_set, area, grid or cluster."
     )
     region: Name = Field(description="A key of the GMC file's regions.")
     label: Name = Field(default="", description="What figures and the report show in place of its name.")
@@ -216,7 +216,7 @@ AreaRule = Annotated[
 
 class Fault(Slipping):
     area: AreaRule = "length_x_width"
-    trace: Any = Field(description="The top edge seen from above: [[lon, lat], ...] or {geojson, name}.")
+    trace: Any = Field(description="The top edge seen from above: [[lon, lat], ...], {gis} or {table}.")
     dip: Dips = Field(description="Degrees, to the right of the trace; or [{to_depth, dip}, ...].")
     dip_direction: Azimuth | None = Field(
         default=None, description="A compass point or an azimuth; by default to the right of the trace."
@@ -239,7 +239,7 @@ class Plane(Schema):
 
 
 class Segment(Plane):
-    trace: Any = Field(default=None, description="[[lon, lat], ...] or {geojson, name}.")
+    trace: Any = Field(default=None, description="[[lon, lat], ...], {gis} or {table}.")
     edges: Annotated[list[Any], Field(min_length=2)] | None = Field(
         default=None, description="In place of a trace."
     )
@@ -293,7 +293,7 @@ class Distributed(Source):
 
 
 class Area(Distributed):
-    polygon: Any = Field(description="[[lon, lat], ...] or {geojson, name}.")
+    polygon: Any = Field(description="[[lon, lat], ...], {gis} or {table}.")
 
 
 class Grid(Distributed):

@@ -50,8 +50,8 @@ def furnish(top):
     """Gives the study's folder."""
     folder = top / "study"
     logictree("init", folder)
-    for place in ("trees", "runs", "trees/library"):
-        shutil.copytree(ROOT / place, folder / (ROOT / place).name)
+    for place in ("trees", "runs"):
+        shutil.copytree(ROOT / place, folder / place)
     files = [block for page in PAGES for block in blocks(page) if block.name]
     assert len({block.name for block in files}) == len(files), "two files of the manual have one name"
     for block in files:
