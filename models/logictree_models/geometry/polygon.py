@@ -115,7 +115,7 @@ def _joined(parts: list[shapely.Geometry]) -> shapely.Geometry:
     return whole
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=32)
 def squares(polygon: Polygon, step: float) -> tuple[Floats, Floats]:
     """Squares of an equal-area map. One that the boundary cuts counts as its part inside, at its centroid."""
     shape = shape_of(polygon)

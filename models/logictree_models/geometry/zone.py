@@ -16,6 +16,8 @@ from logictree_models.geometry.cells import Cells
 from logictree_models.geometry.mesh import for_sites, to_segment
 from logictree_models.geometry.polygon import Polygon, Shape, as_polygon, shape_of, squares
 
+KEPT_SQUARES = 10_000  # a zone with more is cut again, unless it is among the last that were
+
 Depths = tuple[tuple[float, float], ...]
 
 
@@ -146,7 +148,16 @@ class Zone(values.Value):
 
     def epicentres(self, step: float) -> tuple[Floats, Floats]:
         """Unit vectors, and the share of the rate at each. A grid gives its cells' centres."""
-        return (self.cells.centres, self.cells.share) if self.cells else squares(self.polygon, step)
+        if self.cells:
+            return self.cells.centres, self.cells.share
+        found = self._squares.get(step) or squares(self.polygon, step)
+        if len(found[1]) <= KEPT_SQUARES:
+            self._squares[step] = found
+        return found
+
+    @cached_property
+    def _squares(self) -> dict[float, tuple[Floats, Floats]]:
+        return {}
 
 
 def check_probabilities(probabilities: list[float], name: str) -> None:
