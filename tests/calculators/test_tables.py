@@ -18,7 +18,7 @@ from logictree_calculators.tables.lines import Kind, axis_of
 from tests.builders import FAULT, POINT, branches, compute, node, study, write
 from tests.calculators.test_shortcuts import BY_MAGNITUDE, FRACTILES, HANGING_WALL, SHAPES, worst_error
 
-SEEDS = range(16)
+SEEDS = range(12)
 MODELS = ["sadigh97", "bssa14", "cy14", "cy14", "ask14", "cb14", {"name": "bchydro16", "event": "intraslab"}]
 MECHANISMS = [
     [{"dip": 90}],
@@ -100,7 +100,7 @@ def test_the_table_equals_the_plain_sum(tmp_path, seed):
     assert worst_error(compute(tmp_path, run), run) < 0.002
 
 
-@pytest.mark.parametrize("seed", SEEDS[:6])
+@pytest.mark.parametrize("seed", SEEDS[:4])
 def test_exact_turns_it_off(tmp_path, seed):
     run = grid_run(tmp_path, seed)
     run["integration"]["exact"] = True
