@@ -23,10 +23,10 @@ def region_grid(corners: Floats, spacing: float, hull: bool) -> list[tuple[float
         points = sphere.densify(np.vstack([points, points[:1]]), _STRAIGHT)
     places = sphere.lon_lat(points, near)
     frame = sphere.Frame.about(sphere.vectors(*np.array([places.min(axis=0), places.max(axis=0)]).T))
-    flat = np.column_stack(frame.equal_area(points))
+    flat = np.column_stack(_seen(points, frame))
     shape = shapely.MultiPoint(flat).convex_hull if hull else shapely.Polygon(flat)
     widened = shapely.make_valid(shape).buffer(spacing)
-    outline = sphere.lon_lat(frame.from_equal_area(*shapely.get_coordinates(widened).T), near)
+    outline = sphere.lon_lat(_raised(*shapely.get_coordinates(widened).T, frame), near)
     (west, south), (east, north) = outline.min(axis=0), outline.max(axis=0)
     step = math.degrees(spacing / sphere.RADIUS)
     if widened.area > limits.MAX_SITES * spacing**2 or (north - south) / step > limits.MAX_SITES:
@@ -34,8 +34,16 @@ def region_grid(corners: Floats, spacing: float, hull: bool) -> list[tuple[float
     sites = []
     for lat in np.arange(north, south, -step):
         lons = np.arange(west, east, step / math.cos(math.radians(lat)))
-        inside = shapely.contains_xy(
-            widened, *frame.equal_area(sphere.vectors(lons, np.full_like(lons, lat)))
-        )
+        inside = shapely.contains_xy(widened, *_seen(sphere.vectors(lons, np.full_like(lons, lat)), frame))
         sites += [(round((lon + 180) % 360 - 180, 5), round(float(lat), 5)) for lon in lons[inside].tolist()]
     return sorted(sites)
+
+
+def _seen(points: Floats, frame: sphere.Frame) -> tuple[Floats, Floats]:
+    """The orthographic map, in km. OpenQuake widens the polygon on it, which sets the grid's corner."""
+    return sphere.dot(points, frame.east) * sphere.RADIUS, sphere.dot(points, frame.north) * sphere.RADIUS
+
+
+def _raised(x: Floats, y: Floats, frame: sphere.Frame) -> Floats:
+    tangent = (x[:, None] * frame.east + y[:, None] * frame.north) / sphere.RADIUS
+    return tangent + frame.centre * np.sqrt(np.maximum(1 - sphere.dot(tangent, tangent), 0))[:, None]

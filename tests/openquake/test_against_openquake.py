@@ -143,11 +143,14 @@ def test_other_distributions(tmp_path, mfd):
     agree(tmp_path, [jobs.fault(mfd=mfd)], 0.1)
 
 
-@pytest.mark.parametrize("region", ["10 45, 10.7 45.1, 10.2 45.6", "179.8 -40, -179.7 -40, -179.9 -39.5"])
-def test_a_region_s_sites(tmp_path, region):
+@pytest.mark.parametrize(
+    ("region", "km"),
+    [("10 45, 10.7 45.1, 10.2 45.6", 7), ("179.8 -40, -179.7 -40, -179.9 -39.5", 7), ("0 0, 9 1, 4 9", 200)],
+)
+def test_a_region_s_sites(tmp_path, region, km):
     from openquake.commonlib import readinput
 
-    jobs.imported(tmp_path, sites="", region=region, region_grid_spacing=7)
+    jobs.imported(tmp_path, sites="", region=region, region_grid_spacing=km)
     ours = np.loadtxt(tmp_path / "out/sites.csv", delimiter=",", skiprows=1, usecols=(1, 2))
     mesh = readinput.get_mesh_exp(readinput.get_oqparam(str(tmp_path / "job.ini")))[0]
     apart = np.abs(ours[:, None] - np.column_stack([mesh.lons, mesh.lats])).max(axis=2)
