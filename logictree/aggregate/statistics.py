@@ -1,7 +1,7 @@
 """The statistics of one site and IMT over the whole tree. This runs on the workers."""
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
@@ -20,6 +20,7 @@ T = TypeVar("T")
 
 ARRAY_VALUES = 2**24  # levels are taken a few at a time to keep any one array below this
 KEPT_VALUES = 2**24  # tables are kept between the means and the fractiles up to this
+SUMMED_BELOW = 16  # paths for each pair of leaves, below which summing sources first saves nothing
 # The order of leaves by hazard changes with level, so sampling orders them anew as the mean passes these.
 BAND_RATES = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-9)
 MEAN_STEP, MEAN_STEP_SIGMAS = 0.2, 0.5  # the ln step that shows a smooth mean's shape is the lesser
@@ -120,6 +121,10 @@ class Aggregator:
     def evaluate(self, imt: int, tables: "LeafTables") -> list[list[Floats]]:
         forms, evaluated = self.forms_at(imt), []
         for index, term in enumerate(self.terms):
+            if tables.is_empty(index):
+                rows = len(forms.terms[index].rows), term.recurrences.count, len(term.lookup.first)
+                evaluated.append([np.zeros((count, tables.count)) for count in rows])
+                continue
             parts = [forms.evaluate(index, term.region, tables.get(index, chunk)) for chunk in tables.chunks]
             evaluated.append([np.concatenate(blocks, axis=1) for blocks in zip(*parts, strict=True)])
         return evaluated
@@ -167,19 +172,37 @@ class Aggregator:
         from logictree.aggregate import kernels
 
         rates = np.zeros((len(leaves[0]), len(chunk)))
-        for index in terms or range(len(self.terms)):
-            term = self.terms[index]
-            recurrences, table = term.recurrences, tables.get(index, chunk)
-            kernels.add_leaves(
-                table,
-                recurrences.starts,
-                recurrences.indices,
-                recurrences.activities,
-                leaves[term.source],
-                leaves[term.region],
-                rates,
-            )
+        for members in self._alike(
+            index for index in terms or range(len(self.terms)) if not tables.is_empty(index)
+        ):
+            term = self.terms[members[0]]
+            own = term.recurrences
+            table, parts = tables.get(members[0], chunk), (own.starts, own.indices, own.activities)
+            if len(members) > 1:
+                count = len(own.starts) - 1
+                table, parts = (
+                    np.zeros((count, *table.shape[1:])),
+                    (np.arange(count + 1), np.arange(count), np.ones(count)),
+                )
+                for index in members:
+                    own = self.terms[index].recurrences
+                    np.add.at(
+                        table,
+                        own.leaves,
+                        own.activities[:, None, None] * tables.get(index, chunk)[own.indices],
+                    )
+            kernels.add_leaves(table, *parts, leaves[term.source], leaves[term.region], rates)
         return rates
+
+    def _alike(self, terms: Iterable[int]) -> Iterable[list[int]]:
+        """Sources of one region that take the same leaf on every path need only their sum."""
+        groups: dict[object, list[int]] = {}
+        for index in terms:
+            term = self.terms[index]
+            first = self.space.followers.get(term.source)
+            few = len(self.space.tables[term.source]) * len(term.lookup.first) * SUMMED_BELOW < self.count
+            groups.setdefault((first, term.region) if first is not None and few else index, []).append(index)
+        return groups.values()
 
     def draw(
         self, imt: int, level: int, evaluated: list[list[Floats]], known: Mapping[int, Floats]
@@ -232,6 +255,11 @@ class LeafTables:
         ]
         self._kept: list[list[tuple[range, Floats]]] = [[] for _ in self._terms]
         self._room = KEPT_VALUES
+        self._empty = [not any(rates.any() for _, _, rates in blocks) for blocks in cell.blocks]
+
+    def is_empty(self, index: int) -> bool:
+        """Whether the term is out of this site's range."""
+        return self._empty[index]
 
     def get(self, index: int, levels: range) -> Floats:
         for chunk, table in self._kept[index]:

@@ -56,6 +56,16 @@ class PathSpace:
         uses = Counter(node for table in self.tables for node in table.nodes)
         return tuple(sorted(node for node, count in uses.items() if count > 1))
 
+    @cached_property
+    def followers(self) -> dict[int, int]:
+        """The tables with no nodes of their own, each with the first that has the same leaf on every path."""
+        shared, firsts = set(self.shared), dict[object, int]()
+        return {
+            index: firsts.setdefault((table.nodes, table.choices.tobytes()), index)
+            for index, table in enumerate(self.tables)
+            if shared.issuperset(table.nodes)
+        }
+
     def shared_in(self, table: LeafTable) -> list[int]:
         return [node for node in self.shared if node in table.nodes]
 

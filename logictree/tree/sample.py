@@ -62,6 +62,7 @@ class Sampler:
         # Samples that drew alike at a table's shared nodes form a group, with its own candidate leaves.
         groupings: dict[tuple[int, ...], tuple[NDArray[np.int32], Choices]] = {}
         self._candidates = []
+        self._following: dict[int, Choices] = {}  # the leaves that the shared nodes decide
         for table in space.tables:
             nodes = tuple(space.shared_in(table))
             if nodes not in groupings:
@@ -84,7 +85,12 @@ class Sampler:
         drawn = [np.zeros(self._points.shape[1], np.int32)] * len(hazards)
         for rank, table in enumerate(ranked):
             points = self._points[rank if rank < self._leading else rank + len(self._space.shared)]
-            drawn[table] = self._leaves(table, hazards[table], points)
+            if (first := self._space.followers.get(table)) is None:
+                drawn[table] = self._leaves(table, hazards[table], points)
+            elif first in self._following:
+                drawn[table] = self._following[first]
+            else:
+                drawn[table] = self._following[first] = self._leaves(table, hazards[table], points)
         return drawn
 
     def _leaves(self, table: int, hazard: Floats, points: NDArray[np.uint32]) -> Choices:

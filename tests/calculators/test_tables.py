@@ -18,7 +18,7 @@ from logictree_calculators.tables.lines import Kind, axis_of
 from tests.builders import FAULT, POINT, branches, compute, node, study, write
 from tests.calculators.test_shortcuts import BY_MAGNITUDE, FRACTILES, HANGING_WALL, SHAPES, worst_error
 
-SEEDS = range(12)
+SEEDS = range(16)
 MODELS = ["sadigh97", "bssa14", "cy14", "cy14", "ask14", "cb14", {"name": "bchydro16", "event": "intraslab"}]
 MECHANISMS = [
     [{"dip": 90}],
