@@ -26,7 +26,7 @@ def region_grid(corners: Floats, spacing: float, hull: bool) -> list[tuple[float
     flat = np.column_stack(_seen(points, frame))
     shape = shapely.MultiPoint(flat).convex_hull if hull else shapely.Polygon(flat)
     widened = shapely.make_valid(shape).buffer(spacing)
-    outline = sphere.lon_lat(_raised(*shapely.get_coordinates(widened).T, frame), near)
+    outline = sphere.lon_lat(_raised(shapely.get_coordinates(widened), frame), near)
     (west, south), (east, north) = outline.min(axis=0), outline.max(axis=0)
     step = math.degrees(spacing / sphere.RADIUS)
     if widened.area > limits.MAX_SITES * spacing**2 or (north - south) / step > limits.MAX_SITES:
@@ -44,6 +44,6 @@ def _seen(points: Floats, frame: sphere.Frame) -> tuple[Floats, Floats]:
     return sphere.dot(points, frame.east) * sphere.RADIUS, sphere.dot(points, frame.north) * sphere.RADIUS
 
 
-def _raised(x: Floats, y: Floats, frame: sphere.Frame) -> Floats:
-    tangent = (x[:, None] * frame.east + y[:, None] * frame.north) / sphere.RADIUS
+def _raised(flat: Floats, frame: sphere.Frame) -> Floats:
+    tangent = (flat[:, :1] * frame.east + flat[:, 1:] * frame.north) / sphere.RADIUS
     return tangent + frame.centre * np.sqrt(np.maximum(1 - sphere.dot(tangent, tangent), 0))[:, None]
