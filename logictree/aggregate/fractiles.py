@@ -38,7 +38,9 @@ def weighted_fractiles(rates: Floats, weights: Floats, fractiles: Floats, interp
         rates, weights = rates[weights > 0], weights[weights > 0]
     columns = np.ascontiguousarray(rates.T)
     targets = fractiles - WEIGHT_TOLERANCE
-    if len(weights) > SORTED_WHOLE and not interpolated:
+    if len(weights) > SORTED_WHOLE:
+        if interpolated:
+            return np.array([_interpolated(column, weights, fractiles) for column in columns]).T
         return np.array([_Distribution(column, weights).reaching(targets) for column in columns]).T
     order = np.argsort(columns, kind="stable")
     ordered, cumulative = np.take_along_axis(columns, order, 1), np.cumsum(weights[order], axis=1)
@@ -46,6 +48,17 @@ def weighted_fractiles(rates: Floats, weights: Floats, fractiles: Floats, interp
         return np.array([np.interp(fractiles, *level) for level in zip(cumulative, ordered, strict=True)]).T
     places = (cumulative[:, None, :-1] < targets[:, None]).sum(axis=2)
     return np.take_along_axis(ordered, places, 1).T
+
+
+def _interpolated(rates: Floats, weights: Floats, fractiles: Floats) -> Floats:
+    """Linear in cumulative weight, from the path before to the first that has the step rule's rate."""
+    from logictree.aggregate import selection
+
+    steps = _Distribution(rates, weights).reaching(fractiles)
+    before, lighter = np.empty((2, len(steps)))
+    selection.just_below(rates, weights, steps, before, lighter)
+    own = weights[[np.argmax(rates == step) for step in steps]]
+    return np.where(lighter > 0, before + (steps - before) * ((fractiles - lighter) / own).clip(0, 1), steps)
 
 
 def sampled_fractiles(rates: Floats, fractiles: Floats, interpolated: bool) -> Floats:

@@ -73,6 +73,17 @@ def reaching(pairs: Floats, ends: Ints, below: Floats, targets: Floats, found: F
 
 
 @compiled
+def just_below(rates: Floats, weights: Floats, limits: Floats, greatest: Floats, lighter: Floats) -> None:
+    """The greatest of the rates under each limit, and the weight of them all."""
+    for place in range(len(limits)):
+        limit, most, mass = limits[place], 0.0, 0.0
+        for index in range(len(rates)):
+            under = rates[index] < limit
+            most, mass = max(most, under * rates[index]), mass + under * weights[index]
+        greatest[place], lighter[place] = most, mass
+
+
+@compiled
 def count_below(replicates: Floats, limits: Floats, counts: Ints) -> None:
     """counts[0, limit, replicate] of the rates under the limit; counts[1] takes in those equal to it."""
     for replicate in range(len(replicates)):

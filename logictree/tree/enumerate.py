@@ -12,8 +12,11 @@ class Enumeration:
     def __init__(self, space: PathSpace) -> None:
         self._space = space
         self._shared = np.full((1, len(space.shared)), UNREACHED, np.int32)
-        steps = []
-        for table in space.tables:
+        # A national model has hundreds of sources that follow one node, and they share one list of leaves.
+        leaders = [space.followers.get(index, index) for index in range(len(space.tables))]
+        steps = {}
+        for index in dict.fromkeys(leaders):
+            table = space.tables[index]
             nodes = space.shared_in(table)
             columns = [space.shared.index(node) for node in nodes]
             choices = table.columns(nodes)
@@ -22,14 +25,15 @@ class Enumeration:
             if grown:
                 self._shared = self._shared[paths]
             self._shared[:, columns] = np.maximum(self._shared[:, columns], choices[leaves])
-            steps.append((paths if grown else None, leaves.astype(np.int32) if len(table) > 1 else None))
+            steps[index] = (paths if grown else None, leaves.astype(np.int32) if len(table) > 1 else None)
         # Walk back from the whole paths to the partial ones that they grew from.
-        self.leaves: list[Choices] = []
+        found: dict[int, Choices] = {}
         ancestors = np.arange(len(self._shared))
         only_leaf = np.zeros(len(ancestors), np.int32)
-        for parents, taken in reversed(steps):
-            self.leaves.insert(0, only_leaf if taken is None else taken[ancestors])
+        for index, (parents, taken) in reversed(steps.items()):
+            found[index] = only_leaf if taken is None else taken[ancestors]
             ancestors = ancestors if parents is None else parents[ancestors]
+        self.leaves = [found[index] for index in leaders]
 
     def path_weights(self, weights: Weights) -> Floats:
         product = np.ones(len(self._shared))
@@ -37,6 +41,6 @@ class Enumeration:
             product *= np.append(weights[node], 1.0)[column]
         without_shared = dict.fromkeys(self._space.shared)
         for table, leaves in zip(self._space.tables, self.leaves, strict=True):
-            if table.nodes:
+            if not without_shared.keys() >= set(table.nodes):
                 product *= table.leaf_weights(weights, without_shared)[leaves]
         return product

@@ -80,6 +80,10 @@ def test_selection_by_buckets_equals_a_sort(seed, distinct, zeros):
     weights, fractiles = rng.dirichlet(np.ones(2048)), np.array([1e-12, *rng.random(4), 0.5, 1 - 1e-12])
     expected = [fractile(weights, rates, q) for q in fractiles]
     np.testing.assert_array_equal(weighted_fractiles(rates, weights, fractiles, False), expected)
+    for column, found in zip(rates.T, weighted_fractiles(rates, weights, fractiles, True).T, strict=True):
+        order = np.argsort(column, kind="stable")
+        linear = np.interp(fractiles, np.cumsum(weights[order]), column[order])
+        np.testing.assert_allclose(found, linear, rtol=1e-6)
     for interpolated, rule in ((False, "inverted_cdf"), (True, "interpolated_inverted_cdf")):
         estimate, low, high = sampled_fractiles(rates, fractiles, interpolated)
         np.testing.assert_allclose(estimate, np.quantile(rates, fractiles, axis=0, method=rule), rtol=1e-6)
