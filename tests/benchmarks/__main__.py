@@ -7,6 +7,7 @@ from pathlib import Path
 from tests.benchmarks import (
     amplification,
     distributed,
+    earlier,
     imported,
     kernel,
     live_page,
@@ -25,6 +26,8 @@ SUITES = {
     "zones": distributed.zones,
     "cells": distributed.cells,
     "scenarios": scenarios.report,
+    "earlier": earlier.whole_runs,
+    "rerun": earlier.reruns,
     "peer": processes.peer,
     "validate": processes.validate,
     "report": processes.report,
@@ -47,7 +50,7 @@ parser.add_argument(
     "--nshmp-haz", type=Path, help="a command that takes SITES.csv OUT IMT..., to time beside ceus"
 )
 parser.add_argument("--models", type=Path, help="the folder with nsha18.tar.xz and india.tar.xz")
-parser.add_argument("--earlier", type=Path, help="an earlier checkout, to time beside the imported models")
+parser.add_argument("--earlier", type=Path, help="an earlier checkout, for earlier, rerun and australia")
 parser.add_argument("--repeats", type=int, default=3, help="the median of this many runs is given")
 options = parser.parse_args()
 if unknown := set(options.names) - set(known):

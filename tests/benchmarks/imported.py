@@ -1,10 +1,9 @@
 """Australia's and India's national models, from their OpenQuake jobs. OpenQuake must be installed."""
 
-import os
 import shutil
-import sys
 from importlib.util import find_spec
 
+from tests.benchmarks.earlier import earlier_command
 from tests.benchmarks.processes import COMMAND, timing_line
 from tests.benchmarks.timing import timed
 
@@ -20,9 +19,7 @@ def _job(bench, model, job, earlier=False):
     yield timing_line(f"{model}/{job}", ours, str(bench.info["timings"]))
     yield timing_line("  its import", imported, f"{imported.seconds + ours.seconds:.1f} s for both")
     if earlier and bench.earlier:
-        packages = (bench.earlier.resolve() / name for name in ("", "models", "calculators"))
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, packages))}
-        old, options = [sys.executable, "-m", "logictree"], {"env": environment, "cwd": bench.scratch}
+        old, options = earlier_command(bench)
         timed([*old, "import", path, "--out", folder / "earlier"], **options)
         flags = ["--out", bench.scratch / "earlier", "--no-cache", "--no-report"]
         timed([*old, "run", bench.earlier.resolve() / "runs" / "starter.yaml", *flags], **options)  # compiles
