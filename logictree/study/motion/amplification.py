@@ -145,7 +145,7 @@ class AmplificationReader:
                 try:
                     own.append(_at_period(known, period))
                 except ModelError as error:
-                    whose = f"{table.position.file.name} has{f' for {site}' if site else ''} "
+                    whose = f"{f'for the site {site!r}, ' if site else ''}{table.position.file.name} has "
                     gaps[imt] = Mistake(("table",), whose + error.message, selection.left_out() or error.fix)
                     own.append(None)
             nearest = (min(known, key=lambda each, at=at: abs(each - at)) for at in self._periods)  # type: ignore[misc]
