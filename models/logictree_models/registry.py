@@ -35,7 +35,7 @@ class Registry(Mapping[str, type[T]], Generic[T]):
         self._base, self._package, self._group = base, package, group
 
     @cached_property
-    def _built_in(self) -> dict[str, type[T]]:
+    def built_in(self) -> dict[str, type[T]]:
         package = importlib.import_module(self._package)
         names = [info.name for info in pkgutil.iter_modules(package.__path__, f"{self._package}.")]
         return {
@@ -52,13 +52,13 @@ class Registry(Mapping[str, type[T]], Generic[T]):
     def replacement(self, name: str) -> str | None:
         """The plug-in, if any, that stands in place of the built-in model of this name."""
         key = name.lower()
-        if key in RESERVED.get(self._group, ()) or key not in self._built_in or key not in self._plug_ins:
+        if key in RESERVED.get(self._group, ()) or key not in self.built_in or key not in self._plug_ins:
             return None
         return self._plug_ins[key].value
 
     def __getitem__(self, name: str) -> type[T]:
-        if name.lower() in self._built_in and not self.replacement(name):
-            return self._built_in[name.lower()]
+        if name.lower() in self.built_in and not self.replacement(name):
+            return self.built_in[name.lower()]
         point = self._plug_ins[name.lower()]
         fix = f"mend or reinstall the package that declares it in {self._group}"
         try:
@@ -70,7 +70,7 @@ class Registry(Mapping[str, type[T]], Generic[T]):
         return loaded
 
     def __iter__(self) -> Iterator[str]:
-        return iter(sorted({*self._built_in, *self._plug_ins}))
+        return iter(sorted({*self.built_in, *self._plug_ins}))
 
     def __len__(self) -> int:
-        return len({*self._built_in, *self._plug_ins})
+        return len({*self.built_in, *self._plug_ins})

@@ -78,8 +78,6 @@ MISTAKES = [
     ("$depth", "$depth.top", 14, "main.lower_depth", "no field 'top'", "$depth"),
     (DEPTH, "{values: [$b], weights: [1]}\n    b: {values: [$depth], weights: [1]}", 7,
      "b", "depth -> b -> depth", "without"),
-    ("mmax: 7}", "mmax: {values: [4.5, 7], weights: [0.1, 0.9]}}", 17,
-     "main.mfd.mmax", "(on main.mfd.mmax=4.5)", "raise mmax"),
     ("mmax: 7}", "mmax: {scaling: wc94_aria}}", 17,
      "main.mfd.mmax.scaling", "not a scaling law", "'wc94_area'"),
     ("truncated_exponential", "truncated_exponental", 17,

@@ -37,7 +37,7 @@ def homes() -> dict[str, list[str]]:
     """For each key that stands under another of a fixed name, those names."""
     inside = {
         "rate": source_schema.Rate.model_fields,
-        "mfd": [key for mfd in MFDS.values() for key in mfd.model_fields],
+        "mfd": [key for mfd in MFDS.built_in.values() for key in mfd.model_fields],
         "rupture": source_schema.Rupture.model_fields,
         "sigma": motion_schema.Sigma.model_fields,
         "adjustments": motion_schema.Adjustment.model_fields,

@@ -25,7 +25,8 @@ class Doubts:
     def advise(self, error: Problem) -> Problem:
         """A value that is refused may have raised a doubt too, whose advice names the likely slip."""
         _, fix = self._found.get(error.position, ("", "check "))
-        if _OUT_OF_RANGE.search(error.message) and not fix.startswith("check "):
+        negative = error.message.startswith("-") and not fix.startswith("if it is in")  # no unit mends that
+        if _OUT_OF_RANGE.search(error.message) and not (negative or fix.startswith("check ")):
             return replace(error, fix=fix.partition("; if it is meant")[0])
         return error
 

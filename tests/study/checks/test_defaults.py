@@ -31,7 +31,7 @@ BENT = FAULT | {"trace": [[0, 0], [0.089932, 0.155767], [0, 0.311534]], "dip": 3
 BY_THE_BEND = {"sites": [SITE | {"lon": 0.1, "lat": 0.1}]}
 CY14 = {"model": "cy14"}
 SLAB, MEGATHRUST = ({"model": {"name": "bchydro16", "event": event}} for event in ("intraslab", "interface"))
-BY_RRUP = {"model": {"name": "ag20", "event": "intraslab", "region": "global"}}
+BY_RRUP = {"model": {"name": "ag20", "event": "intraslab", "region": "taiwan"}}
 
 
 def one(source, region=CY14, **settings):
