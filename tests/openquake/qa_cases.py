@@ -5,13 +5,14 @@
 A NAME is the start of some jobs' names: demos, classical, disagg, logictree, or one such as classical/02.
 By default all but logictree are taken. It needs OpenQuake in the same environment, and reads the jobs where
 they are installed. A map is compared at a few of its sites. Where a mean is over 5% from the expected one,
-OpenQuake is run again with one of its shortcuts after another switched off, until the two agree. That shows
-the reason. `--keep` holds OpenQuake's results for the next time.
+one convention after another is made the same in both programs, until the two agree. That shows the reason.
+`--keep` holds OpenQuake's results for the next time.
 """
 
 import argparse
 import contextlib
 import csv
+import functools
 import hashlib
 import io
 import json
@@ -22,7 +23,9 @@ import sys
 import tempfile
 import warnings
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import yaml
@@ -31,14 +34,17 @@ import logictree
 from logictree.formats.files import InputFiles
 from logictree.openquake.convert import convert_job
 from logictree.openquake.job import Job, imt_name
+from logictree.openquake.sources.geometry import Zone
 
 TOLERANCE = 0.05
 LEAST_POE = 1e-5
 MOST_PATHS = 2000  # that OpenQuake is asked to compute
 MOST_SITES = 6
 SAME_PLACE = 0.002  # degrees
-STEPS = ("rupture_mesh_spacing", "complex_fault_mesh_spacing", "area_source_discretization")
-DIVISORS = (2, 5)  # the finer steps that are tried, as divisors of the job's own
+STEPS = ("rupture_mesh_spacing", "complex_fault_mesh_spacing")
+DEFAULT_MESH = 5  # km
+DIVISORS = (2, 5, 10, 20)  # the finer meshes that are tried, as divisors of the job's own
+AREA_POINTS = "OpenQuake's points"
 # OpenQuake computes the mean curves alone, in the classical way.
 CURVES_ONLY = {
     "calculation_mode": "classical",
@@ -66,12 +72,11 @@ def shipped_jobs():
 
 def expected_means(job):
     """Rows of IMT, lon, lat and probabilities, from the files of mean curves of a case with one job."""
-    rows, seen = [], set()
+    rows = []
     for path in sorted(job.parent.glob("expected/*.csv*")) if job.name == "job.ini" else ():
         lines = path.read_text(encoding="utf-8").splitlines()
         imt = re.search(r"kind='mean'.*imt='([^']+)'", lines[0])
-        if imt and imt_name(imt[1]) and "poe-" in lines[1] and imt[1] not in seen:
-            seen.add(imt[1])
+        if imt and imt_name(imt[1]) and "poe-" in lines[1]:
             for row in csv.DictReader(lines[1:]):
                 poes = [float(value) for key, value in row.items() if key.startswith("poe-")]
                 rows.append((imt_name(imt[1]), float(row["lon"]), float(row["lat"]), poes))
@@ -131,15 +136,11 @@ def few_sites(folder):
 
 
 def our_means(folder, divisor=1):
-    """The imported study's means, with its steps in space divided by `divisor`."""
+    """The imported study's means, with its rupture step divided by `divisor`."""
     places, _ = few_sites(folder)
     run = yaml.safe_load((folder / "run.yaml").read_bytes())
-    for key in run["integration"].keys() & {"rupture_step", "area_step"}:
-        step = run["integration"][key]
-        finer = (
-            {name: km / divisor for name, km in step.items()} if isinstance(step, dict) else step / divisor
-        )
-        run["integration"][key] = finer
+    if "rupture_step" in run["integration"]:
+        run["integration"]["rupture_step"] /= divisor
     file, out = folder / f"run{divisor}.yaml", folder / f"results{divisor}"
     file.write_text(yaml.safe_dump(run), encoding="utf-8")
     logictree.run(file, out=out, cache=False, report=False)
@@ -169,28 +170,50 @@ def difference(ours, theirs):
     return np.max(gaps[np.maximum(a, b) > LEAST_POE], initial=0) if pairs else np.inf
 
 
-def shortcuts(settings, ssc, paths):
-    """What to switch off, in turn: its name, OpenQuake's settings, and the divisor of our steps."""
-    if paths > 1 and settings.get("use_rates", "").lower() != "true":
+def import_areas_as_points(job, folder):
+    """Imports the job with each area as the points that OpenQuake puts in it."""
+    from openquake.hazardlib.geo import Point, Polygon
+
+    settings, fields = Job(job, InputFiles()), Zone.fields
+
+    @functools.cache
+    def as_points(zone):
+        if zone.kind == "area":
+            polygon = Polygon([Point(*corner) for corner in zone.points])
+            mesh = polygon.discretize(zone.step or settings.number("area_source_discretization"))
+            points = zip(mesh.lons.tolist(), mesh.lats.tolist(), strict=True)
+            return replace(zone, kind="grid", points=tuple((*point, 1 / len(mesh)) for point in points))
+        return zone
+
+    with mock.patch.object(Zone, "fields", lambda zone: fields(as_points(zone))):
+        convert_job(job, folder)
+
+
+def conventions(settings, notes, paths):
+    """What to make the same, in turn: its name, OpenQuake's settings, and the divisor of our step.
+
+    Only those are tried that the import has a note on.
+    """
+    if "as far apart as its discretization" in notes:
+        yield AREA_POINTS, {}, 1
+    if "averages probabilities" in notes and paths > 1:
         yield "mean of rates", {"use_rates": "true"}, 1
-    if int(settings.get("number_of_logic_tree_samples", 0)):
+    if "samples its tree" in notes:
         samples = MOST_PATHS if paths > MOST_PATHS else 0
-        yield (
-            f"{samples} samples" if samples else "all paths",
-            {"number_of_logic_tree_samples": str(samples)},
-            1,
-        )
-    if "kind: area" in ssc or "kind: grid" in ssc:
+        name = f"{samples} samples" if samples else "all paths"
+        yield name, {"number_of_logic_tree_samples": str(samples)}, 1
+    if "Beyond pointsource_distance" in notes or "merges neighbouring points" in notes:
         yield "no collapsed points", {"pointsource_distance": "1000", "ps_grid_spacing": "0"}, 1
-    for divisor in DIVISORS:
-        steps = {key: settings[key] for key in STEPS if key in settings} or {STEPS[0]: "5"}
-        yield f"steps / {divisor}", {key: str(float(km) / divisor) for key, km in steps.items()}, divisor
+    if "to a mesh of" in notes:
+        steps = {STEPS[0]: DEFAULT_MESH} | {key: float(settings[key]) for key in STEPS if key in settings}
+        for divisor in DIVISORS:
+            yield f"mesh / {divisor}", {key: str(km / divisor) for key, km in steps.items()}, divisor
 
 
 def compare(job, folder, keep):
     """The cells of one row of the table."""
     try:
-        convert_job(job, folder)
+        notes = " ".join(convert_job(job, folder))
         places, cut = few_sites(folder)
         ours = our_means(folder)
     except logictree.InputError as error:
@@ -204,10 +227,13 @@ def compare(job, folder, keep):
     listed = ", ".join(f"{lon} {lat}" for lon, lat in dict.fromkeys(places.values()))
     changes = {"sites": listed, "region": None, "region_grid_spacing": None} if cut else {}
     history = []
-    ssc, paths = (folder / "ssc.yaml").read_text(encoding="utf-8"), logictree.load(folder / "run.yaml").paths
-    for name, change, divisor in [("", {}, 1), *shortcuts(Job(job, InputFiles()).settings, ssc, paths)]:
+    paths = logictree.load(folder / "run.yaml").paths
+    for name, change, divisor in [("", {}, 1), *conventions(Job(job, InputFiles()).settings, notes, paths)]:
         changes |= change
-        ours = our_means(folder, divisor) if divisor > 1 else ours
+        if name == AREA_POINTS:
+            import_areas_as_points(job, folder := folder / "points")
+        if name == AREA_POINTS or divisor > 1:
+            ours = our_means(folder, divisor)
         try:
             gap = difference(ours, openquake_means(job, changes, keep))
         except Exception as error:
