@@ -12,7 +12,6 @@ one convention after another is made the same in both programs, until the two ag
 import argparse
 import contextlib
 import csv
-import functools
 import hashlib
 import io
 import json
@@ -23,9 +22,7 @@ import sys
 import tempfile
 import warnings
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 import yaml
@@ -34,7 +31,7 @@ import logictree
 from logictree.formats.files import InputFiles
 from logictree.openquake.convert import convert_job
 from logictree.openquake.job import Job, imt_name
-from logictree.openquake.sources.geometry import Zone
+from tests.openquake.stand_ins import DEFAULT_MESH, FLOATING, convert_with_stand_ins
 
 TOLERANCE = 0.05
 LEAST_POE = 1e-5
@@ -42,9 +39,7 @@ MOST_PATHS = 2000  # that OpenQuake is asked to compute
 MOST_SITES = 6
 SAME_PLACE = 0.002  # degrees
 STEPS = ("rupture_mesh_spacing", "complex_fault_mesh_spacing")
-DEFAULT_MESH = 5  # km
-DIVISORS = (2, 5, 10, 20)  # the finer meshes that are tried, as divisors of the job's own
-AREA_POINTS = "OpenQuake's points"
+POINTS, RUPTURES = "OpenQuake's points", "OpenQuake's ruptures"
 # OpenQuake computes the mean curves alone, in the classical way.
 CURVES_ONLY = {
     "calculation_mode": "classical",
@@ -135,15 +130,9 @@ def few_sites(folder):
     return {site["id"]: (float(site["lon"]), float(site["lat"])) for site in sites}, cut
 
 
-def our_means(folder, divisor=1):
-    """The imported study's means, with its rupture step divided by `divisor`."""
+def our_means(folder):
     places, _ = few_sites(folder)
-    run = yaml.safe_load((folder / "run.yaml").read_bytes())
-    if "rupture_step" in run["integration"]:
-        run["integration"]["rupture_step"] /= divisor
-    file, out = folder / f"run{divisor}.yaml", folder / f"results{divisor}"
-    file.write_text(yaml.safe_dump(run), encoding="utf-8")
-    logictree.run(file, out=out, cache=False, report=False)
+    logictree.run(folder / "run.yaml", out=(out := folder / "results"), cache=False, report=False)
     curves = {}
     with (out / "hazard.csv").open(encoding="utf-8-sig") as table:
         for row in csv.DictReader(table):
@@ -170,44 +159,23 @@ def difference(ours, theirs):
     return np.max(gaps[np.maximum(a, b) > LEAST_POE], initial=0) if pairs else np.inf
 
 
-def import_areas_as_points(job, folder):
-    """Imports the job with each area as the points that OpenQuake puts in it."""
-    from openquake.hazardlib.geo import Point, Polygon
-
-    settings, fields = Job(job, InputFiles()), Zone.fields
-
-    @functools.cache
-    def as_points(zone):
-        if zone.kind == "area":
-            polygon = Polygon([Point(*corner) for corner in zone.points])
-            mesh = polygon.discretize(zone.step or settings.number("area_source_discretization"))
-            points = zip(mesh.lons.tolist(), mesh.lats.tolist(), strict=True)
-            return replace(zone, kind="grid", points=tuple((*point, 1 / len(mesh)) for point in points))
-        return zone
-
-    with mock.patch.object(Zone, "fields", lambda zone: fields(as_points(zone))):
-        convert_job(job, folder)
-
-
-def conventions(settings, notes, paths):
-    """What to make the same, in turn: its name, OpenQuake's settings, and the divisor of our step.
-
-    Only those are tried that the import has a note on.
-    """
+def conventions(settings, notes, ssc, paths):
+    """What to make the same, in turn: its name, and OpenQuake's settings. Each has a note in the import."""
     if "as far apart as its discretization" in notes:
-        yield AREA_POINTS, {}, 1
+        yield POINTS, {}
     if "averages probabilities" in notes and paths > 1:
-        yield "mean of rates", {"use_rates": "true"}, 1
+        yield "mean of rates", {"use_rates": "true"}
     if "samples its tree" in notes:
         samples = MOST_PATHS if paths > MOST_PATHS else 0
-        name = f"{samples} samples" if samples else "all paths"
-        yield name, {"number_of_logic_tree_samples": str(samples)}, 1
+        yield f"{samples} samples" if samples else "all paths", {"number_of_logic_tree_samples": str(samples)}
     if "Beyond pointsource_distance" in notes or "merges neighbouring points" in notes:
-        yield "no collapsed points", {"pointsource_distance": "1000", "ps_grid_spacing": "0"}, 1
+        yield "no collapsed points", {"pointsource_distance": "1000", "ps_grid_spacing": "0"}
     if "to a mesh of" in notes:
-        steps = {STEPS[0]: DEFAULT_MESH} | {key: float(settings[key]) for key in STEPS if key in settings}
-        for divisor in DIVISORS:
-            yield f"mesh / {divisor}", {key: str(km / divisor) for key, km in steps.items()}, divisor
+        if any(f"# {tag} " in ssc for tag in FLOATING):
+            yield RUPTURES, {}
+        else:
+            steps = {STEPS[0]: DEFAULT_MESH} | {key: float(settings[key]) for key in STEPS if key in settings}
+            yield "half the mesh", {key: str(km / 2) for key, km in steps.items()}
 
 
 def compare(job, folder, keep):
@@ -218,8 +186,7 @@ def compare(job, folder, keep):
         ours = our_means(folder)
     except logictree.InputError as error:
         names = (
-            re.sub(r" has no equiv.*| \(and in.*|,( and| which) logictree.*", "", p.message)
-            for p in error.problems
+            re.sub(r" has no equiv.*| \(.*|,( and| which) logictree.*", "", p.message) for p in error.problems
         )
         return "refused", "", "; ".join(dict.fromkeys(names))
     if (gap := difference(ours, expected_means(job))) <= TOLERANCE:
@@ -227,13 +194,12 @@ def compare(job, folder, keep):
     listed = ", ".join(f"{lon} {lat}" for lon, lat in dict.fromkeys(places.values()))
     changes = {"sites": listed, "region": None, "region_grid_spacing": None} if cut else {}
     history = []
-    paths = logictree.load(folder / "run.yaml").paths
-    for name, change, divisor in [("", {}, 1), *conventions(Job(job, InputFiles()).settings, notes, paths)]:
+    ssc, paths = (folder / "ssc.yaml").read_text(encoding="utf-8"), logictree.load(folder / "run.yaml").paths
+    for name, change in [("", {}), *conventions(Job(job, InputFiles()).settings, notes, ssc, paths)]:
         changes |= change
-        if name == AREA_POINTS:
-            import_areas_as_points(job, folder := folder / "points")
-        if name == AREA_POINTS or divisor > 1:
-            ours = our_means(folder, divisor)
+        if name in (POINTS, RUPTURES):
+            convert_with_stand_ins(job, folder := folder / "again", ruptures=name == RUPTURES)
+            ours = our_means(folder)
         try:
             gap = difference(ours, openquake_means(job, changes, keep))
         except Exception as error:
@@ -242,7 +208,7 @@ def compare(job, folder, keep):
         history.append(f"{name}: {gap:.1%}" if name else f"{gap:.1%} (run)")
         if gap <= TOLERANCE:
             return "explained" if name else "meets", history[0], "; ".join(history[1:])
-    return "differs" if history[1:] else "imports", history[0], "; ".join(history[1:])
+    return "imports" if "stops" in history[0] else "differs", history[0], "; ".join(history[1:])
 
 
 def main():
