@@ -89,6 +89,15 @@ def test_a_multi_fault_source_takes_its_sections_from_another_file(tmp_path):
     assert (found["segments"], found["rate"]) == (["sa", "sb"], pytest.approx(-math.log(0.6) / 50))
 
 
+@pytest.mark.parametrize(("east", "noted"), [(0.1, False), (0, False), (-0.1, True)])
+@pytest.mark.parametrize("ends", [(0.2, 0.4), (0.4, 0.2)])
+def test_sections_that_dip_to_opposite_sides_get_a_note(tmp_path, east, noted, ends):
+    second = jobs.kite(*(f"0 {lat} 0 {east} {lat} 10" for lat in ends))
+    whole = jobs.characteristic(geometry=jobs.kite("0 0 0 0.1 0 10", "0 0.2 0 0.1 0.2 10") + second)
+    imported(tmp_path, whole, gsim="ChiouYoungs2014")
+    assert ("opposite" in (tmp_path / "out/run.yaml").read_text(encoding="utf-8")) == noted
+
+
 def test_a_cluster(tmp_path):
     ruptures = jobs.rupture("0 1", 6.5), jobs.rupture("0 1", 7)
     members = [jobs.non_parametric(name, *ruptures, attributes='rup_weights="0.4 0.6"') for name in "ab"]

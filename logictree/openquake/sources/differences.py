@@ -16,6 +16,7 @@ from logictree_models.geometry import InterfaceSection, sphere
 
 _HYPOCENTRE = {"hypo_depth", "rhyp", "repi"}
 _BEND = 15.0  # degrees between two stretches of a top edge
+_OPPOSITE = -0.5  # the cosine between two directions of dip
 _LONG = 200.0  # km; the middle of a chord this long is 0.8 km below the ground
 _CHORD = (
     f"Some planes are over {_LONG:g} km long. OpenQuake's are straight, so their middles sink below the "
@@ -41,6 +42,11 @@ def differences(source: Source, mmax: float, given: Conventions) -> Iterator[str
         case Cluster() if given.reads & _HYPOCENTRE:
             what = "a cluster's list of hypocentres, under a model that reads the hypocentre,"
             raise refusal(source.position, source.id, what)
+    if "rx" in given.reads and any(map(_dip_both_ways, _several_sections(source.geometry))):
+        yield (
+            "The sections of a rupture dip to opposite sides. OpenQuake gives the whole rupture one hanging "
+            "wall, and may take Ry0 from the wrong end. logictree gives each section its own"
+        )
     if given.reads & _HYPOCENTRE and (
         isinstance(source.geometry, Panels) or source.tag == "multiFaultSource"
     ):
@@ -48,6 +54,20 @@ def differences(source: Source, mmax: float, given: Conventions) -> Iterator[str
             "The hypocentre of a rupture of several sections is at its centre here. OpenQuake puts it at the "
             "centre of one section, so a model that reads it differs"
         )
+
+
+def _several_sections(geometry: object) -> Iterator[list[Section]]:
+    """Those of each rupture that has more than one."""
+    if isinstance(geometry, Panels):
+        yield list(geometry.sections)
+    if isinstance(geometry, RuptureList):
+        for given in {rupture.sections for rupture, _ in geometry.ruptures if rupture.sections[1:]}:
+            yield [part for each in given for part in geometry.parts(each)]
+
+
+def _dip_both_ways(sections: list[Section]) -> bool:
+    ways = np.array([section.dip_direction for section in sections])
+    return bool((ways @ ways.T).min() < _OPPOSITE)
 
 
 def _magnitudes(source: Source, given: Conventions) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ _PARTS = {
     "griddedSurface": ("posList",),
 }
 SURFACES = ("simpleFaultGeometry", "complexFaultGeometry", "planarSurface", "kiteSurface", "griddedSurface")
+_ASIDE = 0.05  # km between the top and the bottom, on the map, of a surface that dips
 _HIGHEST = -9.0  # km; depths count from sea level
 
 
@@ -51,6 +53,11 @@ class SimpleFault:
         """The trace's points, and the pole of its mean strike on the side to which it dips."""
         points = sphere.vectors(*np.array(self.trace).T)
         return points, sphere.unit(sphere.cross(points[-1] - points[0], points[0]))
+
+    @cached_property
+    def dip_direction(self) -> Any:
+        """A level unit vector, or zero if the fault is vertical."""
+        return self._vectors()[1] * (self.dip != 90)
 
     @property
     def area(self) -> float:
@@ -85,11 +92,21 @@ class Surface:
     def area(self) -> float:
         return InterfaceSection(self.edges).area  # type: ignore[arg-type]
 
+    @cached_property
+    def dip_direction(self) -> Any:
+        """A level unit vector, or zero if the surface is vertical."""
+        top, bottom = (
+            sphere.vectors(*np.array([e[0], e[-1]]).T[:2]) for e in (self.edges[0], self.edges[-1])
+        )
+        left = sphere.unit(sphere.cross(*top))
+        aside = sphere.dot(left, bottom.mean(axis=0)) * sphere.RADIUS
+        return left * np.sign(aside) * (abs(aside) > _ASIDE)
+
     def dips_left(self) -> bool:
         start, end, below = sphere.vectors(
             *np.array([self.edges[0][0], self.edges[0][-1], self.edges[-1][0]]).T[:2]
         )
-        return bool(sphere.dot(sphere.unit(sphere.cross(start, end)), below) * sphere.RADIUS > 0.05)
+        return bool(sphere.dot(sphere.unit(sphere.cross(start, end)), below) * sphere.RADIUS > _ASIDE)
 
     def fields(self) -> dict[str, Any]:
         return {"kind": "interface", "edges": self.edges}

@@ -47,17 +47,18 @@ class RuptureList:
     ruptures: tuple[tuple[Rupture, float], ...]
     sections: Mapping[str, tuple[Section, ...]]
 
+    def parts(self, section: Section | str) -> tuple[Section, ...]:
+        if isinstance(section, str) and section not in self.sections:
+            raise ModelError(f"there is no section '{section}'", "list its geometry model in the tree")
+        return self.sections[section] if isinstance(section, str) else (section,)
+
     def fields(self, reach: Reach) -> dict[str, Any] | None:
         names, ids = Names(), {}
         segments: dict[str, Any] = {}
 
         def named(section: Section | str) -> list[str]:
             if section not in ids:
-                if isinstance(section, str) and section not in self.sections:
-                    raise ModelError(
-                        f"there is no section '{section}'", "list its geometry model in the tree"
-                    )
-                parts = self.sections[section] if isinstance(section, str) else (section,)
+                parts = self.parts(section)
                 label = section if isinstance(section, str) else len(segments) + 1
                 ids[section] = [names.new(f"s{label}") for _ in parts]
                 segments.update(zip(ids[section], map(segment_fields, parts), strict=True))
