@@ -75,11 +75,12 @@ def once_each(problems: Iterable[Problem]) -> list[Problem]:
 def grouped(warnings: Iterable[Problem], names: Collection[str] = ()) -> list[Problem]:
     """Many warnings of one kind become one, with their count and the first few places.
 
-    They are of one kind if they differ only in numbers, quoted text, branches and the sources' `names`.
+    They are of one kind if they differ only in numbers, quoted text, branches, the sources' `names` and
+    names with a prefix, as OpenQuake's models have.
     """
 
     def kind(text: str) -> str:
-        words = re.split(r"([\w-]+)", re.sub(r"'[^']*'", "0", text.partition(ON_BRANCHES)[0]))
+        words = re.split(r"([\w-]+)", re.sub(r"'[^']*'|[a-z]+:[A-Z]\w+", "0", text.partition(ON_BRANCHES)[0]))
         masked = "".join("0" if word in names or re.match(r"-?\d", word) else word for word in words)
         return re.sub(r"0(?:[^a-zA-Z]|and|more)*", "0", masked)  # a list of any length
 

@@ -95,9 +95,10 @@ def _limits(use: _Use, settings: Settings) -> Iterator[Problem]:
             if least < low - slack or most > high + slack
         ]:
             span = f"from {low:g} to {high:g}" if high < inf else f"of {low:g} or more"
-            message = (
-                f"{use.model.name} holds for {label} {span}, and is used beyond that for {_listed(beyond)}"
-            )
+            claim = f"holds for {label} {span}"
+            if isinstance(use.model, OpenQuakeModel):
+                claim = f"states no range, so is taken to hold up to M {high:g}"
+            message = f"{use.model.name} {claim}, and is used beyond that for {_listed(beyond)}"
             yield from use.unless_accepted(word, message, "check the extrapolation")
 
 

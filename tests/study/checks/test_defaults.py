@@ -149,6 +149,16 @@ def test_models_of_openquake(tmp_path):
     assert "crustal earthquakes" in warning.message
 
 
+def test_one_warning_serves_several_models_of_openquake(tmp_path):
+    pytest.importorskip("openquake.hazardlib")
+    names = ["BooreAtkinson2008", "AkkarBommer2010", "CampbellBozorgnia2008", "SharmaEtAl2009"]
+    region = {"model": {"values": [f"openquake:{name}" for name in names], "weights": [0.25] * 4}}
+    source = FAULT | {"rupture": "whole", "mfd": {"kind": "delta", "magnitude": 8.7}}
+    (warning,) = [each for each in warnings(tmp_path, one(source, region)) if "openquake:" in each.message]
+    assert "is taken to hold up to M 8.5" in warning.message
+    assert "3 more like it" in warning.message
+
+
 def test_a_model_of_openquake_that_compares_basin_depths_in_metres(tmp_path):
     pytest.importorskip("openquake.hazardlib")
     source = INTERFACE | {
