@@ -11,6 +11,7 @@ from logictree.formats.tables import Row, Table
 from logictree.problems import InputError
 
 NAMING_COLUMNS = ("site", "period", "lon", "lat")
+VALUE_COLUMNS = ("median", "sigma", "tau", "phi")  # these name a row only if nothing else does
 
 
 def file_changes(
@@ -44,7 +45,7 @@ def _cell_changes(name: str, old: Table, new: Table) -> Iterator[Change]:
     keys = [column for column in common if column in NAMING_COLUMNS]
     rest = [column for column in common if column not in keys]
     # Where site and period do not name a row, the columns with the fewest values, such as `branch`, help.
-    rest.sort(key=lambda column: len({row.text(column) for row in new.rows}))
+    rest.sort(key=lambda column: (column in VALUE_COLUMNS, len({row.text(column) for row in new.rows})))
     while rest and any(repeat for table in (old, new) for _, repeat in _rows(table, keys)):
         keys.append(rest.pop(0))
     keys.sort(key=common.index)

@@ -15,7 +15,7 @@ from logictree.study.study import Study
 from logictree.tree.expand import nodes_in
 from logictree.tree.nodes import Branch, Choice, Expression, Fields, Groups, Items, Node, Scalar
 
-FILE_KEYS = ("table", "gis", "geojson", "points")
+FILE_KEYS = ("table", "file", "gis", "geojson", "points")
 DESCRIPTION_LENGTH = 200
 
 
@@ -75,7 +75,8 @@ def _node_changes(name: str, old: Node | None, new: Node | None) -> Iterator[Cha
             yield Change("branch", subject, "", f"weight {_weight(branch)}", branch.position)
             continue
         if earlier[index].weight != branch.weight:
-            yield Change("weight", subject, _weight(earlier[index]), _weight(branch), branch.position)
+            ends = _weight(earlier[index], branch), _weight(branch, earlier[index])
+            yield Change("weight", subject, *ends, branch.position)
         yield from _remark_changes(subject, earlier[index], branch)
     yield from _remark_changes(name, old, new)
 
@@ -93,11 +94,12 @@ def _paired(old: Node, new: Node) -> dict[int, int]:
     return {i: j for i, j in found if j is not None and old.find(new.branches[j].id) == i}
 
 
-def _weight(branch: Branch) -> str:
+def _weight(branch: Branch, other: Branch | None = None) -> str:
+    """Without the periods at which `other` has the same."""
     if isinstance(branch.weight, dict):
-        return ", ".join(
-            f"{each:.10g} at {imt_name(period)}" for period, each in sorted(branch.weight.items())
-        )
+        same = other.weight.items() if other and isinstance(other.weight, dict) else ()
+        differing = sorted(item for item in branch.weight.items() if item not in same)
+        return ", ".join(f"{each:.10g} at {imt_name(period)}" for period, each in differing)
     return f"{branch.weight:.10g}"
 
 

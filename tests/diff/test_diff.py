@@ -124,3 +124,22 @@ def test_layout_and_typed_defaults_are_no_change(tmp_path):
 
 def test_a_folder_with_no_results_is_refused(tmp_path):
     assert "not a result folder" in logictree("diff", tmp_path, tmp_path, status=2).err
+
+
+def test_a_cell_of_a_table_model_and_a_weight_at_one_period(tmp_path):
+    rows = [f"PGA,{m},{r},{m / (r + 20):.3f},0.6" for m in (5, 8) for r in (0, 300)]
+    table = "\n".join(["period,magnitude,distance,median,sigma", *rows])
+    for name, text, weight in (("old", table, 0.5), ("new", table[:-1] + "7", 0.25)):
+        models = branches(
+            own=(
+                {"by_period": {"PGA": weight, 1: 0.5}},
+                {"name": "table", "file": "m.csv", "distance": "rrup"},
+            ),
+            other=({"by_period": {"PGA": 1 - weight, 1: 0.5}}, "sadigh97"),
+        )
+        run(tmp_path, name, study({"p": POINT}, {"model": models}), m=text)
+    assert compare(tmp_path)[1] == {
+        ("table", "m.csv (period PGA, magnitude 8, distance 300) sigma", "0.6", "0.7"),
+        ("weight", "crustal.model[own]", "0.5 at PGA", "0.25 at PGA"),
+        ("weight", "crustal.model[other]", "0.5 at PGA", "0.75 at PGA"),
+    }
