@@ -1,5 +1,6 @@
 """Picks a table's rows by `where`, site and period, and says when a row that belongs with them is lost."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -132,6 +133,7 @@ class Holes:
     def __init__(self, table: Table, columns: Sequence[str]) -> None:
         self._table, self._columns = table, columns
         self._groups: dict[tuple[str, ...], dict[float, int]] = {}
+        self._sizes = Counter[tuple[str, ...]]()
         names = [self._by_row(column) for column in columns]
         for rows in table.groups("period").values():
             try:
@@ -140,7 +142,9 @@ class Holes:
             except InputError:  # in rows that nothing picks
                 continue
             for row in rows.tolist():
-                self._groups.setdefault(tuple(name[row] for name in names), {})[period] = row
+                key = tuple(name[row] for name in names)
+                self._groups.setdefault(key, {})[period] = row
+                self._sizes[key] += 1
         self._kinds: dict[frozenset[float], list[tuple[str, ...]]] = {}
         for key, periods in self._groups.items():
             self._kinds.setdefault(frozenset(periods), []).append(key)
@@ -177,6 +181,28 @@ class Holes:
                 f"has for '{', '.join(key)}', so {imt_name(period)} is taken from its other rows"
             )
             yield Problem(first.position("period"), "", message, "add the row, or correct its name")
+
+    def strays(self, rows: Mapping[float, Sequence[Row]], column: str) -> Iterator[Problem]:
+        """Where a period has several rows, one to each value of `column`: those lost to a mistyped name.
+
+        Such a name has no more rows in all than these have at one period, and values that they lack.
+        """
+        own = tuple(next(iter(rows.values()))[0].text(each) for each in self._columns)
+        for key in (key for theirs, keys in self._kinds.items() if theirs < rows.keys() for key in keys):
+            if sum(a != b for a, b in zip(key, own, strict=True)) > 1 or self._is_reported(key, own):
+                continue
+            others = {period: self._table.rows[index] for period, index in self._groups[key].items()}
+            if all(
+                self._sizes[key] <= len(rows[period])
+                and row.text(column) not in {each.text(column) for each in rows[period]}
+                for period, row in others.items()
+            ):
+                period, row = next(iter(others.items()))
+                message = (
+                    f"this row is of '{', '.join(key)}', which has few rows, and '{', '.join(own)}' has none "
+                    f"for {imt_name(period)} at the {column} {row.text(column)}"
+                )
+                yield Problem(row.position(column), "", message, "correct its name, if it is mistyped")
 
     def _is_reported(self, key: tuple[str, ...], own: tuple[str, ...]) -> bool:
         """A blank or a misspelling has a warning of its own."""

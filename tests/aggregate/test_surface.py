@@ -262,6 +262,15 @@ def test_a_doubtful_table_is_warned_of_and_a_sound_one_is_not(tmp_path, rows, me
     assert any(message in warning for warning in warnings) if message else warnings == []
 
 
+@pytest.mark.parametrize(("name", "lines"), [("soft", []), ("loose", [3]), ("<b>soft</b>", [3])])
+def test_a_row_lost_to_another_name_is_warned_of(tmp_path, name, lines):
+    table(tmp_path, periods=("PGA", 1.0))
+    text = (tmp_path / "soil.csv").read_text("utf-8").replace("soft,PGA,0.2", f"{name},PGA,0.2")
+    write(tmp_path, text + "".join(f"\nshort,PGA,{level},1,0" for level in (0.02, 0.3, 1, 3)), "soil.csv")
+    warnings = logictree.load(write(tmp_path, amplified(builders.study(), soil("soft")))).warnings
+    assert [each.position.line for each in warnings if "has few rows" in each.message] == lines
+
+
 def test_a_region_left_on_rock_is_warned_of(tmp_path):
     table(tmp_path)
     run = random_tree(4)

@@ -131,6 +131,7 @@ class AmplificationReader:
             doubts += [
                 p for site in names for p in holes.problems(firsts[site], self._periods, bool(by_site))
             ]
+            doubts += [p for site in names for p in holes.strays(groups[site], "level")]
         for problem in doubts:
             self._files.warn(problem)
 
