@@ -3,7 +3,7 @@ title: Diablo Canyon example (illustrative inputs, not the plant's hazard)
 ssc: ../trees/diablo_canyon/ssc.yaml
 gmc: ../trees/diablo_canyon/gmc.yaml
 sites:
-  - {id: diablo_canyon, lon: -120.8555, lat: 35.2115, vs30: 760, vs30_measured: true}   # reference rock
+  - {id: diablo_canyon, label: Diablo Canyon, lon: -120.8555, lat: 35.2115, vs30: 760, vs30_measured: true}   # reference rock
 imts: [PGA, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 3.0]
 levels: {from: 0.005, to: 10, count: 30}
 uhs: {rates: [1e-3, 1e-4, 1e-5]}

@@ -13,7 +13,7 @@ gmc:
         values: [soft, central, stiff]
         weights: [0.3, 0.4, 0.3]
 sites:
-  - {id: diablo_canyon, lon: -120.8555, lat: 35.2115, vs30: 760, vs30_measured: true}   # the rock beneath
+  - {id: diablo_canyon, label: Diablo Canyon, lon: -120.8555, lat: 35.2115, vs30: 760, vs30_measured: true}   # the rock beneath
 imts: [PGA, 20 Hz, 10 Hz, 5 Hz, 2.5 Hz, 2 Hz, 1 Hz, 0.5 Hz, 3.0]
 levels: {from: 0.005, to: 10, count: 30}
 uhs: {rates: [1e-4, 1e-5]}

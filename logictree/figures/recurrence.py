@@ -83,7 +83,7 @@ def draw(found: RunSummary, source: int) -> Figure | None:
     canvas.parts.append(frame(x, y))
     xs, rates = x.pixels(magnitudes).tolist(), np.vstack([fractiles, mean])
     lines = [falling(xs, ys, BOTTOM) for ys in y.pixels(rates).tolist()]
-    lines = [[*line, line[-2], BOTTOM] if line else line for line in lines]
+    lines = [_to_its_end(line, xs) for line in lines]
     colour = found.source_key(source).colour
     keys = [*fractile_keys(FRACTILES, colour), Key("Mean", colour, 2.8)]
     if np.allclose(fractiles, mean, rtol=1e-9, atol=0):
@@ -95,6 +95,13 @@ def draw(found: RunSummary, source: int) -> Figure | None:
         canvas.curve(line, key, read.of(own[own >= y.low].tolist()))
     bottom = canvas.legend(16, LEGEND, [keys[-1], *keys[:-1]])
     return canvas.finish("Magnitude-frequency distribution", found.source_labels[source], bottom, found.stamp)
+
+
+def _to_its_end(line: list[float], xs: list[float]) -> list[float]:
+    """The last rate above 0 is at a bin's lower edge, and the curve ends at that bin's upper edge."""
+    if not line or line[-1] >= BOTTOM:
+        return line
+    return [*line, xs[min(len(line) // 2, len(xs) - 1)], BOTTOM]
 
 
 KIND = Kind(

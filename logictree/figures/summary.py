@@ -106,6 +106,10 @@ class RunSummary:
     def place(self, site: int, imt: int | None = None) -> str:
         return self.site_labels[site] + ("" if imt is None else f", {self.imts[imt]}")
 
+    def hazard_place(self, site: int, imt: int | None = None) -> str:
+        """For a figure of the hazard, which may be read apart from its report."""
+        return self.place(site, imt) + ", at the surface" * self.amplified
+
     @cached_property
     def leading_sources(self) -> list[list[int]]:
         """At each site, those that have a curve of their own."""

@@ -69,6 +69,7 @@ def draw(found: RunSummary, site: int, imt: int, rate: int) -> Figure | None:
         remark = "A branch whose curve falls to 0 before it has this rate is left out."
         canvas.text(WIDE - 8, end - 4, remark, "end", 11, MUTED)
     subtitle = f"{found.place(site, imt)} at {rate_label(found.rates[rate])}"
+    subtitle += ", at the surface" * found.amplified
     return canvas.finish("Sensitivity to each node", subtitle, end, found.stamp)
 
 

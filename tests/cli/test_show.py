@@ -119,3 +119,11 @@ def test_every_branch_of_a_study_is_drawn(tmp_path, file):
 )
 def test_refusals(tmp_path, options, said):
     assert said in logictree("show", write(tmp_path, TREE), *options, status=2).err
+
+
+def test_a_weight_with_many_periods_is_shown_as_its_span(tmp_path):
+    weights = dict(zip(["PGA", 0.1, 0.2, 1, 2], [0.5, 0.25, 0.5, 0.5, 0.625], strict=True))
+    rest = {key: 1 - each for key, each in weights.items()}
+    models = branches(a=({"by_period": weights}, "cy14"), b=({"by_period": rest}, "ask14"))
+    said = logictree("show", write(tmp_path, study({"f": FAULT}, {"model": models}))).out
+    assert "[0.25 to 0.625 by period]" in said

@@ -155,3 +155,9 @@ def test_a_grid_is_outlined_by_its_cells():
     zone = Zone(None, Cells.of(cells, 1.0), ((5, 1),), (Mechanism(None, 90, 0, 1),))
     [ring] = rings(zone)
     assert len(ring) == 6 and shapely.Polygon(ring).area == pytest.approx(len(cells))
+
+
+def test_sites_at_one_place_do_not_hide_each_other(tmp_path):
+    sites = [SITE | {"id": f"s{n}", "lon": 10 + n // 2 / 20, "vs30": 400 + 400 * (n % 2)} for n in range(12)]
+    figure = logictree.run(write(tmp_path, study(sites=sites)), cache=False).figure("map-motion")
+    assert len(set(re.findall(r'cx="(\S+)"[^>]*><title>s\d', figure.svg))) == 12

@@ -102,7 +102,8 @@ def test_the_mfd_is_the_truncated_exponential_times_its_weight(tmp_path):
         "mfd": {"kind": "truncated_exponential", "b": 1.0, "mmin": 5.0, "mmax": 7.0},
     }
     root = drawing(report(tmp_path, study({"p": source})), "mfd_p")
-    curve = lines(root, BLUE, "2.8")[0][:-1]
+    curve, end = np.split(lines(root, BLUE, "2.8")[0], [-1])
+    assert read_x(root, end[:, 0], log=False) == pytest.approx(7.0, abs=0.001)
     magnitudes = read_x(root, curve[:, 0], log=False)
     np.testing.assert_allclose(magnitudes, np.arange(5, 6.9, 0.2), atol=0.001)
     expected = 0.6 * 0.02 * (10 ** (5 - magnitudes) - 0.01) / 0.99

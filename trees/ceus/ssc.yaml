@@ -81,7 +81,7 @@ nodes:
     values: [clustered, single]
     weights: [0.8, 0.2]
   nm_interval:
-    label: New Madrid recurrence (years)
+    label: New Madrid recurrence interval
     values: [500, 1000, 50000]
     weights: [0.9, 0.05, 0.05]
   nm_north:

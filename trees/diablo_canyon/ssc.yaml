@@ -6,6 +6,7 @@
 
 sources:
   hosgri:
+    label: Hosgri
     kind: fault
     region: crustal
     illustrative: true
@@ -44,6 +45,7 @@ sources:
           value: {kind: truncated_exponential, b: 1.0, mmin: 5.0, mmax: $mmax}
 
   shoreline:
+    label: Shoreline
     kind: fault
     region: crustal
     nodes:
@@ -78,6 +80,7 @@ sources:
     mfd: $extent.mfd
 
   los_osos:
+    label: Los Osos
     kind: fault
     region: crustal
     trace: [[-120.995, 35.362], [-120.866, 35.302], [-120.782, 35.300], [-120.735, 35.285], [-120.684, 35.246],
@@ -110,6 +113,7 @@ sources:
           value: {kind: truncated_exponential, b: 1.0, mmin: 5.0, mmax: {scaling: wc94_area, plus: 0.25}}
 
   san_luis_bay:
+    label: San Luis Bay
     kind: fault
     region: crustal
     trace: [[-120.735, 35.172], [-120.799, 35.175], [-120.889, 35.193]]
@@ -128,6 +132,7 @@ sources:
       mmax: {scaling: wc94_area, plus: 0.25}
 
   background:
+    label: Background
     kind: area
     region: crustal
     illustrative: true

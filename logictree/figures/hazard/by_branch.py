@@ -37,7 +37,8 @@ def mean_plot(found: RunSummary, site: int, imt: int) -> RatePlot:
 
 def finished(found: RunSummary, canvas: Canvas, heading: str, node: int, keys: list[Key]) -> Figure:
     bottom = canvas.legend(16, LEGEND, [MEAN, *keys])
-    return canvas.finish(heading, found.node_labels[node], bottom, found.stamp)
+    subtitle = found.node_labels[node] + "; at the surface" * found.amplified
+    return canvas.finish(heading, subtitle, bottom, found.stamp)
 
 
 KIND = Kind(

@@ -15,7 +15,7 @@ def draw(found: RunSummary, site: int, imt: int) -> Figure:
     plot.draw([ALL], plot.mean[None])
     plot.draw(keys, rates)
     bottom = plot.canvas.legend(16, LEGEND, [ALL, *keys])
-    return plot.canvas.finish("Mean hazard by source", found.place(site, imt), bottom, found.stamp)
+    return plot.canvas.finish("Mean hazard by source", found.hazard_place(site, imt), bottom, found.stamp)
 
 
 KIND = Kind(("site", "imt"), draw, "sources", "The sources' mean rates add up to the mean hazard.")

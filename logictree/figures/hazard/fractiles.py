@@ -23,7 +23,7 @@ def draw(found: RunSummary, site: int, imt: int) -> Figure:
             plot.canvas.circle(x, at, 3, INK)
     bottom = plot.canvas.legend(16, LEGEND, [MEAN, *keys])
     title = "Mean and fractile hazard" if keys else "Mean hazard"
-    return plot.canvas.finish(title, found.place(site, imt), bottom, found.stamp)
+    return plot.canvas.finish(title, found.hazard_place(site, imt), bottom, found.stamp)
 
 
 KIND = Kind(

@@ -34,7 +34,7 @@ def draw(found: RunSummary, site: int, imt: int) -> Figure:
     else:
         say(canvas, NO_HAZARD)
     bottom = canvas.legend(16, LEGEND, [Key(key.label, key.colour) for key in keys])
-    return canvas.finish("Shares by source", found.place(site, imt), bottom, found.stamp)
+    return canvas.finish("Shares by source", found.hazard_place(site, imt), bottom, found.stamp)
 
 
 KIND = Kind(

@@ -41,7 +41,7 @@ def draw(found: RunSummary, site: int, imt: int) -> Figure | None:
             least = scientific(min(found.rates))
             remark = f"At {least} a year and above, the two means are within {100 * error:.1f}% in rate."
             plot.canvas.text(16, (bottom := bottom + 16) - 4, remark, size=11, colour=MUTED)
-    return plot.canvas.finish(title, found.place(site, imt), bottom, found.stamp)
+    return plot.canvas.finish(title, found.hazard_place(site, imt), bottom, found.stamp)
 
 
 def _errors(found: RunSummary, site: int) -> np.ndarray:

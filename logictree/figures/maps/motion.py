@@ -1,6 +1,7 @@
 """The mean ground motion at many sites."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
@@ -27,18 +28,22 @@ def draw(found: RunSummary, imt: int, rate: int) -> Figure | None:
         edges = multiples(low, high, (1, 2, 5) if high / low < 1000 else (1,))
     colours = ramp(len(edges) + 1)[::-1]
     radius = min(max(110 / math.sqrt(len(levels)), 2), 8)
-    for name, (lon, lat), level in zip(found.site_labels, sites.tolist(), levels.tolist(), strict=True):
+    places = list(map(tuple, sites.tolist()))
+    together, drawn = Counter(places), Counter[tuple[float, ...]]()
+    for name, place, level in zip(found.site_labels, places, levels.tolist(), strict=True):
+        aside = radius * (2 * drawn[place] + 1 - together[place])
+        drawn[place] += 1
         known = not math.isnan(level)
         colour = colours[int(np.searchsorted(edges, level, "right"))] if known else "#ffffff"
         tip = f"{as_markup(name)}: {f'{figures(level)} g' if known else 'off the curve'}"
-        canvas.circle(x.at(lon), y.at(lat), radius, colour, MUTED, tip)
+        canvas.circle(x.at(place[0]) + aside, y.at(place[1]), radius, colour, MUTED, tip)
     labels = [f"under {edges[0]:g}", *(f"{edge:g} or more" for edge in edges)]
     keys = [*zip(labels[::-1], colours[::-1], strict=True), ("off the curve", "#ffffff")]
     canvas.text(RIGHT + 16, TOP + 10, f"{found.imts[imt]} (g)", bold=True)
     for row, (label, colour) in enumerate(keys if np.isnan(levels).any() else keys[:-1]):
         canvas.circle(RIGHT + 24, TOP + 30 + 20 * row, 7, colour, MUTED)
         canvas.text(RIGHT + 38, TOP + 34 + 20 * row, label, size=11)
-    subtitle = f"{found.imts[imt]} at {rate_label(found.rates[rate])}"
+    subtitle = f"{found.imts[imt]} at {rate_label(found.rates[rate])}" + ", at the surface" * found.amplified
     return canvas.finish("Mean ground motion by site", subtitle, BOTTOM + BELOW_AXIS, found.stamp)
 
 
@@ -51,4 +56,9 @@ def _blank(found: RunSummary) -> Sheet:
     return sheet
 
 
-KIND = Kind(("imt", "rate"), draw, "summary", "Grey lines are the top edges of faults and interfaces.")
+KIND = Kind(
+    ("imt", "rate"),
+    draw,
+    "summary",
+    "Grey lines are the top edges of faults and interfaces. Sites at one place stand side by side.",
+)

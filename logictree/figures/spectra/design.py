@@ -21,7 +21,7 @@ def draw(found: RunSummary, site: int, standard: int) -> Figure | None:
     return spectra_figure(
         found,
         f"Design spectrum, {given.title}",
-        found.place(site) + ", at the surface" * found.amplified,
+        found.hazard_place(site),
         [Key("Design", INK, 2.6), *keys],
         levels,
         remarks=(f"Design = {given.formula}. A = U(H/10)/U(H).", UNCHECKED),

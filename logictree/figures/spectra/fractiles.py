@@ -17,7 +17,7 @@ def draw(found: RunSummary, site: int, rate: int) -> Figure | None:
     return spectra_figure(
         found,
         "Mean and fractile spectra",
-        f"{found.place(site)}, {rate_label(found.rates[rate])}",
+        f"{found.hazard_place(site)}, {rate_label(found.rates[rate])}",
         [Key("Mean", INK, 2.4), *fractile_keys(found.fractiles)],
         np.vstack([a["uhs_mean"][site, :, rate], a["uhs_fractile"][site, :, :, rate].T]),
         [(low + 1, high + 1) for low, high in fractile_pairs(found.fractiles)],

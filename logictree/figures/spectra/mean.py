@@ -9,7 +9,7 @@ from logictree.figures.words import rate_label
 
 def draw(found: RunSummary, site: int) -> Figure | None:
     keys, spectra = series(list(map(rate_label, found.rates))), found.arrays["uhs_mean"][site].T
-    return spectra_figure(found, "Mean uniform hazard spectra", found.place(site), keys, spectra)
+    return spectra_figure(found, "Mean uniform hazard spectra", found.hazard_place(site), keys, spectra)
 
 
 KIND = Kind(

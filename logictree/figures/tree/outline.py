@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from logictree.tree.tree import Subtree
 
 DETAIL_LENGTH = 90
+FEW_PERIODS = 4
 
 Use = tuple[str, Expression]  # the key that an expression stands at, and the expression
 
@@ -97,6 +98,13 @@ def weight_text(branch: Branch) -> str:
     )
 
 
+def brief_weight(branch: Branch) -> str:
+    """Only the span of a weight that has many periods. The report's inputs list them all."""
+    if isinstance(branch.weight, dict) and len(branch.weight) > FEW_PERIODS:
+        return f"{min(branch.weight.values()):.3g} to {max(branch.weight.values()):.3g} by period"
+    return weight_text(branch)
+
+
 class _Builder:
     def __init__(self, study: Study, subtree: Subtree) -> None:
         self._tree, self._subtree = study.tree, subtree
@@ -158,7 +166,7 @@ class _Builder:
             twigs.append(
                 Twig(
                     branch.id,
-                    weight_text(branch),
+                    brief_weight(branch),
                     "absent" if absent else _detail(branch.id, values),
                     branch.note if first else "",
                     unused=not branch.has_weight if pin is None else pin != index,
@@ -211,7 +219,7 @@ def _detail(branch_id: str, values: list[Use]) -> str:
             continue
         pairs = value.fields.items() if isinstance(value, Fields) else [(key, value)]
         for name, item in pairs:
-            if (text := _brief(item)) and text != branch_id:
+            if (text := _brief(item)) and text != branch_id and name != "label":
                 parts.setdefault(name, []).append(text)
     detail = ", ".join(f"{name} {' / '.join(dict.fromkeys(texts))}" for name, texts in parts.items())
     return detail if len(detail) <= DETAIL_LENGTH else detail[:DETAIL_LENGTH].rpartition(" ")[0] + " ..."
