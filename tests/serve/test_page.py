@@ -157,6 +157,15 @@ def test_a_broken_file_is_located_and_the_last_result_stays_until_it_is_mended(p
     assert_shows_run(page, logictree.load(folder / "run.yaml").edit(weights={"ridge.dip": {45: 0.6}}))
 
 
+def test_the_design_spectrum_is_of_the_first_standard(page, study):
+    path = write(study[0], RUN + "design: [asce43-19-sdc4, rg1208]\n")
+    page.until(lambda: "ASCE 43-19, SDC 4" in page.text("#design"))
+    page.settle()
+    table = logictree.run(path, cache=False).table("design")
+    expected = table[(table["site"] == "plant") & (table["standard"] == "asce43-19-sdc4")]["level"]
+    assert page.curves("design")["Design"] == pytest.approx(list(expected), rel=1e-3)
+
+
 def test_a_file_that_changed_since_the_difference_was_shown_is_kept(page, study):
     path = study[0] / "fault.yaml"
     page.type("Value of ridge.lower_depth", "15")
