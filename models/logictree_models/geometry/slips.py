@@ -36,7 +36,8 @@ def stray_point(points: Any) -> Slip | None:
     if offsets[index] > max(MIRRORED, 5 * spread):
         for meant in ((-x, y), (x, -y), (-x, -y), (y, x)):
             moved = np.linalg.norm(sphere.RADIUS * sphere.vectors(*np.array([meant]).T) - middle)
-            if abs(meant[1]) <= 90 and moved < offsets[index] / 5:
+            vanishes = len(lon) == 2 and meant == (lon[0], lat[0])  # a line would be left with no length
+            if abs(meant[1]) <= 90 and moved < offsets[index] / 5 and not vanishes:
                 question = "are lon and lat swapped" if meant == (y, x) else "is a minus sign lost or added"
                 far = float(sphere.arc(places[index] / sphere.RADIUS, sphere.unit(middle)))
                 fix = f"{question}? [{meant[0]:.10g}, {meant[1]:.10g}] would lie near them"
