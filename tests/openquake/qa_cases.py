@@ -201,7 +201,8 @@ def compare(job, folder, keep):
             convert_with_stand_ins(job, folder := folder / "again", ruptures=name == RUPTURES)
             ours = our_means(folder)
         try:
-            gap = difference(ours, openquake_means(job, changes, keep))
+            if changes or (gap := difference(ours, expected_means(job))) > TOLERANCE:
+                gap = difference(ours, openquake_means(job, changes, keep))
         except Exception as error:
             history.append(f"OpenQuake stops ({type(error).__name__})")
             break
