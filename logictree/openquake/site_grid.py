@@ -22,7 +22,8 @@ def region_grid(corners: Floats, spacing: float, hull: bool) -> list[tuple[float
     if not hull:
         points = sphere.densify(np.vstack([points, points[:1]]), _STRAIGHT)
     places = sphere.lon_lat(points, near)
-    frame = sphere.Frame.about(sphere.vectors(*np.array([places.min(axis=0), places.max(axis=0)]).T))
+    (west, south), (east, north) = places.min(axis=0), places.max(axis=0)
+    frame = sphere.Frame.about(sphere.vectors(np.array([west, east]), np.array([north, south])))
     flat = np.column_stack(_seen(points, frame))
     shape = shapely.MultiPoint(flat).convex_hull if hull else shapely.Polygon(flat)
     widened = shapely.make_valid(shape).buffer(spacing)
