@@ -98,6 +98,22 @@ def test_shortcuts_equal_the_plain_sum(tmp_path, seed):
     assert worst_error(compute(tmp_path, run), run) < 0.002
 
 
+@pytest.mark.parametrize("seed", SEEDS[:8])
+def test_they_hold_for_clusters_and_renewal(tmp_path, seed):
+    rng, run = random.Random(seed), mixed_run(seed) | {"fractiles": FRACTILES}
+    fault = FAULT | {"dip": rng.choice([30, 90]), "mfd": {"kind": "delta", "magnitude": node([6.3, 6.7])}}
+    if seed % 2:
+        member = {key: value for key, value in fault.items() if key not in ("region", "rate")}
+        members = {"a": member, "b": member | {"trace": [[10.2, 44.6], [10.3, 44.9]]}}
+        fault = {"kind": "cluster", "region": "crustal", "rate": {"activity": 0.002}, "members": members}
+    if seed % 4 != 1:
+        since = {rng.choice(["elapsed", "at_least"]): rng.choice([100, 600])}
+        model = rng.choice(["bpt", "lognormal"])
+        fault["renewal"] = {"model": model, "aperiodicity": node([0.4, 0.7]), "window": 50} | since
+    run["ssc"] = {"sources": {"fault": fault}}
+    assert worst_error(compute(tmp_path, run), run) < 0.002
+
+
 def variants_of(folder, run):
     loaded = logictree.load(write(folder, run))
     return [
