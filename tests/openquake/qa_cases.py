@@ -39,6 +39,7 @@ MOST_PATHS = 2000  # that OpenQuake is asked to compute
 MOST_SITES = 6
 SAME_PLACE = 0.002  # degrees
 STEPS = ("rupture_mesh_spacing", "complex_fault_mesh_spacing")
+COARSE_MESH = 10  # km; OpenQuake measures Rrup to the nodes of its mesh
 POINTS, RUPTURES = "OpenQuake's points", "OpenQuake's ruptures"
 # OpenQuake computes the mean curves alone, in the classical way.
 CURVES_ONLY = {
@@ -171,11 +172,13 @@ def conventions(settings, notes, ssc, paths):
     if "Beyond pointsource_distance" in notes or "merges neighbouring points" in notes:
         yield "no collapsed points", {"pointsource_distance": "1000", "ps_grid_spacing": "0"}
     if "to a mesh of" in notes:
+        steps = {STEPS[0]: DEFAULT_MESH} | {key: float(settings[key]) for key in STEPS if key in settings}
+        if "# characteristicFaultSource " in ssc:
+            yield "half the mesh", {key: str(km / 2) for key, km in steps.items()}
         if any(f"# {tag} " in ssc for tag in FLOATING):
             yield RUPTURES, {}
-        else:
-            steps = {STEPS[0]: DEFAULT_MESH} | {key: float(settings[key]) for key in STEPS if key in settings}
-            yield "half the mesh", {key: str(km / 2) for key, km in steps.items()}
+            if coarse := [key for key, km in steps.items() if km > COARSE_MESH]:
+                yield f"{RUPTURES} on a mesh of {COARSE_MESH} km", dict.fromkeys(coarse, str(COARSE_MESH))
 
 
 def compare(job, folder, keep):
@@ -197,8 +200,8 @@ def compare(job, folder, keep):
     ssc, paths = (folder / "ssc.yaml").read_text(encoding="utf-8"), logictree.load(folder / "run.yaml").paths
     for name, change in [("", {}), *conventions(Job(job, InputFiles()).settings, notes, ssc, paths)]:
         changes |= change
-        if name in (POINTS, RUPTURES):
-            convert_with_stand_ins(job, folder := folder / "again", ruptures=name == RUPTURES)
+        if name.startswith((POINTS, RUPTURES)):
+            convert_with_stand_ins(job, folder := folder / "again", changes, ruptures=name != POINTS)
             ours = our_means(folder)
         try:
             if changes or (gap := difference(ours, expected_means(job))) > TOLERANCE:

@@ -8,6 +8,7 @@ from unittest import mock
 import numpy as np
 
 from logictree.formats.files import InputFiles
+from logictree.formats.values import Text
 from logictree.openquake.convert import convert_job
 from logictree.openquake.job import Job
 from logictree.openquake.sources import surfaces
@@ -15,14 +16,16 @@ from logictree.openquake.sources.geometry import SimpleFault, Surface, Zone
 from logictree.openquake.sources.listed import Rupture, RuptureList
 from logictree.openquake.sources.recurrence import counted
 from logictree.openquake.sources.source import Source
+from logictree.problems import Position
 
 DEFAULT_MESH = 5.0  # km
 FLOATING = ("simpleFaultSource", "complexFaultSource")
 
 
-def convert_with_stand_ins(path, folder, ruptures):
+def convert_with_stand_ins(path, folder, changes, ruptures):
     """Each area becomes OpenQuake's points and, with `ruptures`, each floating fault its ruptures."""
     job, of_zone, of_source = Job(path, InputFiles()), Zone.fields, Source.fields
+    job.settings |= {key: Text(km, Position(path)) for key, km in changes.items() if "mesh" in key}
 
     def zone_fields(zone):
         return of_zone(as_points(zone, job) if zone.kind == "area" else zone)
