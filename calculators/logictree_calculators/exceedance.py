@@ -100,9 +100,11 @@ def _add(
 
 def seconds_a_period(seismicity: Seismicity, variants: Sequence[Variant], levels: int) -> float:
     """A rough cost at one site, for sizing tasks."""
-    rows = seismicity.ruptures.count(seismicity.magnitudes)
+    rows = ruptures = seismicity.ruptures.count(seismicity.magnitudes)
+    if may_collapse(variants) and all(one_distance(v.needs - {"mag", "rake"}, ()) for v in variants):
+        rows = min(rows, 200 * len(seismicity.magnitudes))
     merged = min(rows, 40 * len(seismicity.magnitudes))
-    seconds = 2e-4 + 30e-9 * rows * len(by_median(variants))
+    seconds = 2e-4 + 30e-9 * max(ruptures, rows * len(by_median(variants)))
     for variant in variants:
         terms = (merged / (8 if variant.grid else 1) if may_merge(variant) else rows) * variant.width(levels)
         seconds += 2e-9 * terms * len(variant.scatter.components)
