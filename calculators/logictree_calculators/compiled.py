@@ -68,13 +68,18 @@ def _compile(dispatcher: Any, compile_: Callable[[Any], Any], name: str, signatu
     """Outlives a full disk, and damaged files in the cache."""
 
     def attempt() -> Any:
-        before = len(dispatcher.signatures)
+        before, hits = len(dispatcher.signatures), dispatcher.stats.cache_hits.total()
         try:
-            return compile_(signature)
+            code = compile_(signature)
         except OSError:
             if len(dispatcher.signatures) == before:
                 raise
             return compile_(signature)  # it was compiled, though not stored
+        # Two processes that compile at once for different types may take one file name. numba would then
+        # run the other's code, and read a strided array as if it were contiguous.
+        if dispatcher.stats.cache_hits.total() > hits and signature not in dispatcher.signatures:
+            raise OSError(f"the stored code of {name} is for other types")
+        return code
 
     misses = dispatcher.stats.cache_misses.total()
     try:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 SOURCE = """
@@ -68,6 +69,17 @@ def test_a_truncated_file_of_the_cache_is_compiled_again(tmp_path, suffix):
         (path,) = Path(load(tmp_path / "kernel.py").twice.stats.cache_path).glob(f"kernel.twice*.{suffix}")
         path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
         assert [twice(), twice()] == [["2.0", "1"], ["2.0", "0"]]
+
+
+def test_code_that_was_stored_under_other_argument_types_is_not_run(tmp_path):
+    """As when two processes compile one function at once, for different types, and take one file name."""
+    source = SOURCE.format(divisor=2) + "\n@compiled\ndef second(x):\n    return x[1]\n"
+    (tmp_path / "kernel.py").write_text(source, encoding="utf-8")
+    second, values = load(tmp_path / "kernel.py").second, np.arange(6.0)
+    assert (second(values), second(values[::2])) == (1, 2)
+    contiguous, strided = sorted(Path(second.stats.cache_path).glob("kernel.second*.nbc"))
+    strided.write_bytes(contiguous.read_bytes())
+    assert load(tmp_path / "kernel.py").second(values[::2]) == 2
 
 
 def test_it_goes_on_when_the_cache_s_disk_is_full(tmp_path, monkeypatch):
