@@ -40,6 +40,8 @@ MOST_SITES = 6
 SAME_PLACE = 0.002  # degrees
 STEPS = ("rupture_mesh_spacing", "complex_fault_mesh_spacing")
 COARSE_MESH = 10  # km; OpenQuake measures Rrup to the nodes of its mesh
+# The mesh in km for jobs whose own makes too many ruptures to list.
+LISTING_MESH = {"SimpleFaultSourceClassicalPSHA": 4, "ComplexFaultSourceClassicalPSHA": 5}
 POINTS, RUPTURES = "OpenQuake's points", "OpenQuake's ruptures"
 # OpenQuake computes the mean curves alone, in the classical way.
 CURVES_ONLY = {
@@ -160,8 +162,9 @@ def difference(ours, theirs):
     return np.max(gaps[np.maximum(a, b) > LEAST_POE], initial=0) if pairs else np.inf
 
 
-def conventions(settings, notes, ssc, paths):
+def conventions(job, notes, ssc, paths):
     """What to make the same, in turn: its name, and OpenQuake's settings. Each has a note in the import."""
+    settings = Job(job, InputFiles()).settings
     if "as far apart as its discretization" in notes:
         yield POINTS, {}
     if "averages probabilities" in notes and paths > 1:
@@ -175,7 +178,9 @@ def conventions(settings, notes, ssc, paths):
         steps = {STEPS[0]: DEFAULT_MESH} | {key: float(settings[key]) for key in STEPS if key in settings}
         if "# characteristicFaultSource " in ssc:
             yield "half the mesh", {key: str(km / 2) for key, km in steps.items()}
-        if any(f"# {tag} " in ssc for tag in FLOATING):
+        if mesh := LISTING_MESH.get(job.parent.name):
+            yield f"{RUPTURES} on a mesh of {mesh} km", dict.fromkeys(steps, str(mesh))
+        elif any(f"# {tag} " in ssc for tag in FLOATING):
             yield RUPTURES, {}
             if coarse := [key for key, km in steps.items() if km > COARSE_MESH]:
                 yield f"{RUPTURES} on a mesh of {COARSE_MESH} km", dict.fromkeys(coarse, str(COARSE_MESH))
@@ -198,7 +203,7 @@ def compare(job, folder, keep):
     changes = {"sites": listed, "region": None, "region_grid_spacing": None} if cut else {}
     history = []
     ssc, paths = (folder / "ssc.yaml").read_text(encoding="utf-8"), logictree.load(folder / "run.yaml").paths
-    for name, change in [("", {}), *conventions(Job(job, InputFiles()).settings, notes, ssc, paths)]:
+    for name, change in [("", {}), *conventions(job, notes, ssc, paths)]:
         changes |= change
         if name.startswith((POINTS, RUPTURES)):
             convert_with_stand_ins(job, folder := folder / "again", changes, ruptures=name != POINTS)
