@@ -78,13 +78,14 @@ def add_lines(
     medians, inverses = np.zeros(MOST_NODES), np.zeros((len(shares), MOST_NODES))
     row_chances, row_medians = np.zeros(MOST_ROWS), np.zeros(MOST_ROWS)
     row_inverses, totals = np.zeros((len(shares), MOST_ROWS)), np.empty(len(uses) + LANES)
+    differences = np.empty((1 + len(shares), MOST_NODES, STENCIL))
     for line in range(len(lines)):
         start, count, first = lines[line, 0], lines[line, 1] - lines[line, 0], lines[line, 2]
         padded[:TOGETHER] = 0.0
         own = uses[lines[line, 3] : lines[line, 4]]
         chances, own_factors = padded[first % TOGETHER :], factors[lines[line, 3] : lines[line, 4]]
         for period in range(len(ln_median) if len(own) else 0):
-            top = -1e300
+            top, varying = -1e300, 0  # until the first rows are summed
             for node in range(count - 1, -1, -1):
                 medians[node] = ln_median[period, start + node]
                 for part in range(len(shares)):
@@ -129,9 +130,11 @@ def add_lines(
                                 rates[at + recurrence] * excess > TOLERANCE * sums[curve + recurrence] + FLOOR
                             )
                     if doubtful:
+                        if not varying:
+                            varying = _prepare(medians, inverses, count, differences, row_inverses)
                         its_rows = rows[own[use, 3] : own[use, 4]]
                         number = _interpolate(
-                            its_rows, first, low, end, high, medians, inverses, row_medians, row_inverses
+                            its_rows, first, low, end, high, differences[:varying], row_medians, row_inverses
                         )
                         _exceedance(
                             level,
@@ -208,6 +211,41 @@ def _exceedance(
             )
 
 
+@compiled
+def _prepare(medians: Floats, inverses: Floats, count: int, differences: Floats, row_inverses: Floats) -> int:
+    """Gives how many of `differences` it filled. Constant sigmas need none, and go straight to the rows."""
+    _differences(medians, count, differences[0])
+    constant = True
+    for part in range(len(inverses)):
+        for node in range(count):
+            constant &= inverses[part, node] == inverses[part, 0]
+    for part in range(len(inverses)):
+        if constant:
+            row_inverses[part] = inverses[part, 0]
+        else:
+            _differences(inverses[part], count, differences[1 + part])
+    return 1 if constant else len(differences)
+
+
+@compiled
+def _differences(values: Floats, count: int, table: Floats) -> None:
+    """By (node, order): Newton's divided differences of the six values from that node on."""
+    for node in range(count):
+        table[node, 0] = values[node]
+    for order in range(1, STENCIL):
+        for node in range(count - order):
+            table[node, order] = (table[node + 1, order - 1] - table[node, order - 1]) * (1 / order)
+
+
+@compiled(fastmath=True, inline=True)
+def _newton(differences: Floats, which: int, node: int, place: float) -> float:
+    at = np.uint64(node)
+    value = differences[which, at, STENCIL - 1]
+    for order in range(STENCIL - 2, -1, -1):
+        value = differences[which, at, order] + (place - order) * value
+    return value
+
+
 @compiled(fastmath=True)
 def _interpolate(
     rows: Floats,
@@ -215,8 +253,7 @@ def _interpolate(
     low: int,
     end: int,
     high: int,
-    medians: Floats,
-    inverses: Floats,
+    differences: Floats,
     row_medians: Floats,
     row_inverses: Floats,
 ) -> int:
@@ -225,26 +262,9 @@ def _interpolate(
     while count < len(rows) and rows[count, 0] < first + end:
         place = rows[count, 0] - first
         node = min(max(int(place) - 2, low), high - STENCIL)
-        a = place - node
-        b, c, d, e, f = a - 1, a - 2, a - 3, a - 4, a - 5
-        ab, cd, ef = a * b, c * d, e * f
-        lagrange = (
-            -b * cd * ef / 120,
-            a * cd * ef / 24,
-            -ab * d * ef / 12,
-            ab * c * ef / 12,
-            -ab * cd * f / 24,
-            ab * cd * e / 120,
-        )
-        value = 0.0
-        for point in range(STENCIL):
-            value += lagrange[point] * medians[np.uint64(node + point)]
-        row_medians[count] = value
-        for part in range(len(inverses)):
-            value = 0.0
-            for point in range(STENCIL):
-                value += lagrange[point] * inverses[part, np.uint64(node + point)]
-            row_inverses[part, count] = value
+        row_medians[count] = _newton(differences, 0, node, place - node)
+        for part in range(len(differences) - 1):
+            row_inverses[part, count] = _newton(differences, 1 + part, node, place - node)
         count += 1
     return count
 
