@@ -1,5 +1,6 @@
 """dask's local scheduler, on threads of this process. It opens no port and copies nothing."""
 
+import queue
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -16,16 +17,38 @@ from logictree.cluster.task import Outcome, Store, Task, last_tasks, perform
 
 
 class Threads(Executor):
-    """Its threads are daemons, unlike those of a pool, so that Ctrl-C does not wait for a long task."""
+    """Its threads are daemons, unlike those of a pool, so that Ctrl-C does not wait for a long task.
+
+    The same few do every task, since the allocator keeps freed memory apart for each thread that it meets.
+    """
 
     def __init__(self, common: Common) -> None:
         super().__init__(common)
         self.slots = cpu_count()  # respects affinity and cgroup limits
-        self._cores, self._closed = threading.Semaphore(self.slots), False
+        self._waiting: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
+        self._closed, self._lock = False, threading.Lock()
+        for _ in range(self.slots):
+            in_thread(self._work)
         self.size = {"workers": 1, "threads": self.slots}
 
     def close(self) -> None:
-        self._closed = True
+        with self._lock:
+            self._closed = True
+            for _ in range(self.slots):
+                self._waiting.put(None)
+
+    def _work(self) -> None:
+        while work := self._waiting.get():
+            work()
+            del work  # with its result, while the thread waits
+
+    def _submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        with self._lock:
+            if self._closed:
+                raise InterruptedError
+            self._waiting.put(partial(_settle, future, function, *arguments))
+        return future
 
     def _send(self, submission: Submission) -> None:
         self._name(submission)
@@ -40,27 +63,27 @@ class Threads(Executor):
         }
         wanted = [keys[task] for task in last_tasks(graph)]
         # Without `callbacks`, dask would borrow those of the user's script, which is not safe in a thread.
-        whole = in_thread(partial(get_async, in_thread, self.slots, tasks, wanted, callbacks=()))
+        whole = in_thread(partial(get_async, self._submit, self.slots, tasks, wanted, callbacks=()))
         whole.add_done_callback(lambda _: self._events.put(whole.result))  # which raises a task's error
 
     def _perform(self, submission: Submission, task: Task, *before: Outcome) -> Outcome:
-        with self._cores:
-            if self._closed:
-                raise InterruptedError
-            store = Store(self.common.cache, self.common.keeps)
-            outcome = perform(submission.keys[task], task, store, *before)
+        if self._closed:
+            raise InterruptedError
+        store = Store(self.common.cache, self.common.keeps)
+        outcome = perform(submission.keys[task], task, store, *before)
         self._events.put(partial(self._done, submission, task, outcome))
         return outcome
 
 
 def in_thread(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
     future: Future[Any] = Future()
-
-    def work() -> None:
-        try:
-            future.set_result(function(*arguments))
-        except BaseException as error:
-            future.set_exception(error)
-
+    work = partial(_settle, future, function, *arguments)
     threading.Thread(target=work, name="logictree-task", daemon=True).start()
     return future
+
+
+def _settle(future: Future[Any], function: Callable[..., Any], *arguments: Any) -> None:
+    try:
+        future.set_result(function(*arguments))
+    except BaseException as error:
+        future.set_exception(error)
