@@ -26,7 +26,7 @@ EDITS = {
     "ceus": (
         ("new_madrid", "stable"),
         ("nm_model = usgs", "stable.sigma = epri"),
-        "nm_position[west].dip",
+        "nm_position[mid_east].dip",  # the site shown is on its hanging wall, so the figure moves
         DIPS,
     ),
 }

@@ -46,11 +46,16 @@ def _used(path, *flags):
 
 
 def own_process(bench, names=tuple(AREAS)):
+    """The difference is a fraction of a second, so each term is the least of several tries."""
     for name in names:
-        few, many = (
-            _used(map_of(bench.scratch, name, sites), "--cache", bench.scratch / f"{name}{sites}")
-            for sites in (4, 24)
-        )
+        tries = [
+            [
+                _used(map_of(bench.scratch, name, sites), "--cache", bench.scratch / f"{name}{sites}-{turn}")
+                for sites in (4, 24)
+            ]
+            for turn in range(bench.repeats)
+        ]
+        few, many = np.min(tries, axis=0)
         own, workers, _ = (many - few) / 20
         yield (
             f"{name}: a further site costs the run's own process {1000 * own:.0f} ms and the workers "
