@@ -26,7 +26,7 @@ from logictree.plan.plan import Plan
 from logictree.plan.stages import Run
 from tests.benchmarks.maps import map_of
 
-WORKERS, THREADS, SITES = 8, 32, 8192
+WORKERS, THREADS, SITES = 4, 64, 8192
 _ZEROS = np.zeros(2**24)
 
 
