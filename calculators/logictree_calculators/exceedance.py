@@ -40,10 +40,15 @@ def _by_distance(seismicity: Seismicity, variants: Sequence[Variant]) -> list[Se
     groups: dict[frozenset[str], list[Variant]] = {}
     for variant in variants:
         groups.setdefault(variant.needs - {"mag", "rake"}, []).append(variant)
-    apart = len(groups) > 1 and all(one_distance(needs, ()) for needs in groups) and may_collapse(variants)
+    apart = len(groups) > 1 and _each_collapses(variants)
     if apart and seismicity.ruptures.count(seismicity.magnitudes) > len(seismicity.magnitudes):
         return list(groups.values())
     return [variants]
+
+
+def _each_collapses(variants: Sequence[Variant]) -> bool:
+    """Whether each variant tells ruptures apart by one distance alone, and may merge them by it."""
+    return may_collapse(variants) and all(one_distance(v.needs - {"mag", "rake"}, ()) for v in variants)
 
 
 def summed(
@@ -101,7 +106,7 @@ def _add(
 def seconds_a_period(seismicity: Seismicity, variants: Sequence[Variant], levels: int) -> float:
     """A rough cost at one site, for sizing tasks."""
     rows = ruptures = seismicity.ruptures.count(seismicity.magnitudes)
-    if may_collapse(variants) and all(one_distance(v.needs - {"mag", "rake"}, ()) for v in variants):
+    if _each_collapses(variants):
         rows = min(rows, 200 * len(seismicity.magnitudes))
     merged = min(rows, 40 * len(seismicity.magnitudes))
     seconds = 2e-4 + 30e-9 * max(ruptures, rows * len(by_median(variants)))

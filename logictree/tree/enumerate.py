@@ -40,7 +40,7 @@ class Enumeration:
         for node, column in zip(self._space.shared, self._shared.T, strict=True):
             product *= np.append(weights[node], 1.0)[column]
         without_shared = dict.fromkeys(self._space.shared)
-        for table, leaves in zip(self._space.tables, self.leaves, strict=True):
-            if not without_shared.keys() >= set(table.nodes):
+        for index, (table, leaves) in enumerate(zip(self._space.tables, self.leaves, strict=True)):
+            if index not in self._space.followers:
                 product *= table.leaf_weights(weights, without_shared)[leaves]
         return product

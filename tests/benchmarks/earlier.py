@@ -1,20 +1,17 @@
 """This checkout beside an earlier one, both on the earlier one's files."""
 
-import compileall
 import os
-import sys
 
-from tests.benchmarks.processes import COMMAND, ROOT, STUDIES, timing_line
-from tests.benchmarks.timing import timed
+from tests.benchmarks.processes import COMMAND, ROOT, STUDIES, compile_bytecode, timing_line
+from tests.benchmarks.timing import median_of, timed
 
 
 def earlier_command(bench):
     """The command, and the options of `timed` that make it the earlier checkout's."""
     packages = [bench.earlier.resolve() / name for name in ("", "models", "calculators")]
-    for package in ("logictree", "models", "calculators"):
-        compileall.compile_dir(bench.earlier / package, quiet=1)
+    compile_bytecode(bench.earlier)
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, packages))}
-    return [sys.executable, "-m", "logictree"], {"env": environment, "cwd": bench.scratch}
+    return COMMAND, {"env": environment, "cwd": bench.scratch}
 
 
 def _beside(bench, name, flags):
@@ -28,10 +25,7 @@ def _beside(bench, name, flags):
         ]
         for _ in range(1 + bench.repeats)
     ]
-    ours, theirs = (
-        sorted(timings, key=lambda timing: timing.seconds)[len(timings) // 2]
-        for timings in zip(*turns[1:], strict=True)
-    )
+    ours, theirs = map(median_of, zip(*turns[1:], strict=True))
     return timing_line(
         name, ours, f"{ours.seconds / theirs.seconds:.2f} of the earlier {theirs.seconds:.1f} s"
     )

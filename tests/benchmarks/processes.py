@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tests.benchmarks.generated import large_run
-from tests.benchmarks.timing import timed
+from tests.benchmarks.timing import median_of, timed
 from tests.builders import write
 from tests.report.large_study import large_study
 
@@ -30,8 +30,7 @@ class Bench:
     earlier: Path | None = None
 
     def median(self, command, repeats=None, **options):
-        timings = [timed(command, **options) for _ in range(repeats or self.repeats)]
-        return sorted(timings, key=lambda timing: timing.seconds)[len(timings) // 2]
+        return median_of([timed(command, **options) for _ in range(repeats or self.repeats)])
 
     def run(self, path, *flags, **options):
         out = ["--out", self.scratch / "out", "--no-cache", "--no-report"]
@@ -43,9 +42,14 @@ class Bench:
         return json.loads((self.scratch / "out" / "run.json").read_bytes())
 
     def warm_up(self):
-        for package in ("logictree", "calculators", "models"):  # as pip leaves an installed package
-            compileall.compile_dir(ROOT / package, quiet=1)
+        compile_bytecode(ROOT)
         self.run(ROOT / "runs" / "starter.yaml", repeats=1)
+
+
+def compile_bytecode(checkout):
+    """As pip leaves an installed package."""
+    for package in ("logictree", "calculators", "models"):
+        compileall.compile_dir(checkout / package, quiet=1)
 
 
 def timing_line(name, timing, more=""):

@@ -15,6 +15,10 @@ class Timing:
     megabytes: float  # the highest sum of resident memory seen
 
 
+def median_of(timings):
+    return sorted(timings, key=lambda timing: timing.seconds)[len(timings) // 2]
+
+
 def _peak_memory(process):
     peak = 0
     while process.returncode is None:
